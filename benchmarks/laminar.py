@@ -5,8 +5,8 @@ import statistics
 
 import cyclecover as cc
 from benchmarks.common import in_subprocess, print_machine, print_table, public_data, reference_rows, timed
-from cyclecover.separation.assignment import solve_assignment
-from cyclecover.separation.directed import degree_model, directed_core, directed_loop
+from cyclecover.lp.assignment import solve_assignment
+from cyclecover.separation.loops.directed import degree_model, directed_core, directed_loop
 
 
 def subtour_bound(costs):

@@ -21,10 +21,10 @@ def planar(n):
 def proven(instance, degree, maximize):
     """Return the seconds of one solve, its weight, and the relative gap to the bound that the checker derives."""
     from cyclecover.certificates.undirected_duals import perfect_matching_bound, undirected_bound
-    from cyclecover.methods.undirected_proofs import b_matching_evidence
+    from cyclecover.methods.proofs import b_matching_evidence
+    from cyclecover.optimality import sharpen
     from cyclecover.problem import Problem
-    from cyclecover.separation.b_matching import best_matching, best_two_factor
-    from cyclecover.tolerance import sharpen
+    from cyclecover.separation.loops.b_matching import best_matching, best_two_factor
 
     found, seconds = timed(best_matching if degree == 1 else best_two_factor, instance, maximize=maximize)
     evidence, weight = b_matching_evidence(instance, found), instance.cost_of_links(found.pairs)

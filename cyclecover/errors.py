@@ -1,5 +1,8 @@
 """The one family of errors that the package raises."""
 
+import sys
+import warnings
+
 
 class CycleCoverError(Exception):
     """The base of every error raised on purpose."""
@@ -21,3 +24,15 @@ def ensure(holds: object, claim: str) -> None:
     """Raise `InternalError` unless an invariant holds. Unlike ``assert``, this survives ``python -O``."""
     if not holds:
         raise InternalError(f"internal check failed: {claim}")
+
+
+class InputWarning(UserWarning):
+    """Data was taken under an assumption. The message states it, and names the option that overrides it."""
+
+
+def warn(message: str) -> None:
+    """Issue an `InputWarning` that points at the user's own line."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back is not None and frame.f_globals.get("__name__", "").startswith("cyclecover."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, InputWarning, stacklevel=level)

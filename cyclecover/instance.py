@@ -11,12 +11,11 @@ from weakref import WeakValueDictionary
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cyclecover import conversion
-from cyclecover.arrays import FloatArray, Link, arcs_of
-from cyclecover.cautions import warn
-from cyclecover.conversion import LARGEST_EXACT_INTEGER, MAX_VERTICES
-from cyclecover.errors import InputError
-from cyclecover.names import json_name, name_key, printable
+from cyclecover.errors import InputError, warn
+from cyclecover.support import conversion
+from cyclecover.support.arrays import FloatArray, Link, arcs_of
+from cyclecover.support.conversion import LARGEST_EXACT_INTEGER, MAX_VERTICES
+from cyclecover.support.labels import json_name, name_key, printable
 
 _BAND = 64
 _negated_in_use: "WeakValueDictionary[Instance, FloatArray]" = WeakValueDictionary()

@@ -7,7 +7,7 @@ from typing import Any, Literal, TypeAlias
 
 from cyclecover.errors import InputError
 from cyclecover.instance import Instance
-from cyclecover.names import json_name, label_from_json, name_key, printable
+from cyclecover.support.labels import json_name, label_from_json, name_key, printable
 
 LabelledLinks: TypeAlias = Iterable[tuple[Hashable, Hashable]]
 """Arcs or edges, each a pair of vertex labels."""

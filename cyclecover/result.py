@@ -11,8 +11,8 @@ from typing import Any, Literal, TypeAlias, get_args
 
 from cyclecover.clock import Progress, relative_gap
 from cyclecover.errors import InputError
-from cyclecover.names import json_name, label_from_json, printable
 from cyclecover.problem import Problem
+from cyclecover.support.labels import json_name, label_from_json, printable
 from cyclecover.version import __version__
 
 FORMAT = 1

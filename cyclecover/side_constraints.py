@@ -14,10 +14,10 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from cyclecover.arrays import Cycles, Link, arcs_of, edge
 from cyclecover.instance import Instance
-from cyclecover.names import name_key
 from cyclecover.problem import LabelledLinks, Problem
+from cyclecover.support.arrays import Cycles, Link, arcs_of, edge
+from cyclecover.support.labels import name_key
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -6,8 +6,7 @@ import numpy as np
 import pytest
 
 import cyclecover as cc
-from cyclecover.metric import violating_triple
-from cyclecover.negative_cycles import negative_cycle
+from cyclecover.cost_checks import negative_cycle, violating_triple
 from tests.brute_force import closure, covers, exact_costs, random_digraph
 
 

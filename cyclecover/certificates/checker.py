@@ -3,7 +3,6 @@
 from dataclasses import replace
 from fractions import Fraction
 
-from cyclecover.arrays import Cycles
 from cyclecover.certificates import laminar, m_cycles, max_tsp
 from cyclecover.certificates.cover import check_cover, check_side_constraints
 from cyclecover.certificates.duals import bound_from_duals
@@ -14,11 +13,12 @@ from cyclecover.certificates.user_rows import Statement
 from cyclecover.certificates.verdict import Verdict
 from cyclecover.errors import InputError
 from cyclecover.instance import Instance
-from cyclecover.names import name_key
+from cyclecover.optimality import proves_optimal, reported, reported_bound
 from cyclecover.problem import Problem
 from cyclecover.result import Result
 from cyclecover.side_constraints import positions, reduce
-from cyclecover.tolerance import proves_optimal, reported, reported_bound
+from cyclecover.support.arrays import Cycles
+from cyclecover.support.labels import name_key
 
 _METHOD_CHECKS = laminar.CHECKS | m_cycles.CHECKS | max_tsp.CHECKS
 

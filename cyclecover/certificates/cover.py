@@ -4,11 +4,11 @@ from collections import Counter
 
 import numpy as np
 
-from cyclecover.arrays import Cycles, arcs_of, edge
 from cyclecover.certificates.evidence import Unsupported, require
 from cyclecover.instance import Instance
 from cyclecover.problem import Problem
 from cyclecover.side_constraints import positions
+from cyclecover.support.arrays import Cycles, arcs_of, edge
 
 
 def check_cover(instance: Instance, problem: Problem, cycles: Cycles) -> None:

@@ -6,8 +6,8 @@ from typing import Any
 
 from cyclecover.certificates.evidence import entry, number, require, rows, vertex_numbers, vertex_set
 from cyclecover.certificates.reduced_costs import overcharge
+from cyclecover.cost_checks import negative_cycle
 from cyclecover.instance import Instance, minimised
-from cyclecover.negative_cycles import negative_cycle
 from cyclecover.problem import Problem
 
 

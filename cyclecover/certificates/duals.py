@@ -8,8 +8,8 @@ from cyclecover.certificates.evidence import entry, require
 from cyclecover.certificates.tour_duals import gadget_bound, matching_bound
 from cyclecover.certificates.undirected_duals import undirected_bound
 from cyclecover.instance import Instance
+from cyclecover.optimality import sharpen
 from cyclecover.problem import Problem
-from cyclecover.tolerance import sharpen
 
 _RELAXATIONS = {
     "directed": directed_bound,

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
-from cyclecover.arrays import Cycles
 from cyclecover.errors import InputError, InternalError
 from cyclecover.instance import Instance
 from cyclecover.result import Result
+from cyclecover.support.arrays import Cycles
 
 _NUMBER = re.compile(r"-?[0-9]{1,800}(\.[0-9]{1,800}|/0{0,9}[1-9][0-9]{0,800})?")
 _LARGEST = 10**200

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
-from cyclecover.arrays import Cycles, FloatArray, Link
 from cyclecover.certificates.undirected_duals import perfect_matching_bound
 from cyclecover.instance import Instance
+from cyclecover.support.arrays import Cycles, FloatArray, Link
 
 RATIO_STEP = 1e-6
 _MATCHING_TOLERANCE = Fraction(1, 10**7)

@@ -6,8 +6,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from cyclecover.arrays import FloatArray, Link
 from cyclecover.certificates.evidence import require
+from cyclecover.support.arrays import FloatArray, Link
 
 LARGEST_GIRTH_CHECK = 400
 """The check takes O(n³) time, so it is refused beyond this many vertices."""

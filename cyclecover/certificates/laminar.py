@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from cyclecover.arrays import DisjointSets, Link, arcs_of
 from cyclecover.certificates.evidence import (
     Claim,
     entry,
@@ -20,9 +19,10 @@ from cyclecover.certificates.evidence import (
     vertex_set,
 )
 from cyclecover.certificates.reduced_costs import overcharge
+from cyclecover.cost_checks import describe_triple, violating_triple
 from cyclecover.instance import Instance
-from cyclecover.metric import describe_triple, violating_triple
-from cyclecover.tolerance import reported
+from cyclecover.optimality import reported
+from cyclecover.support.arrays import DisjointSets, Link, arcs_of
 
 
 def check_laminar(claim: Claim) -> None:

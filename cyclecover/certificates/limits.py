@@ -10,8 +10,8 @@ import numpy as np
 from cyclecover.certificates.evidence import entry, require
 from cyclecover.certificates.tree.rows import Row
 from cyclecover.instance import Instance
+from cyclecover.optimality import common_divisor
 from cyclecover.problem import Problem
-from cyclecover.tolerance import common_divisor
 
 MOST_NUMBERS = 8_000_000
 LARGEST_PROOF = 1_500

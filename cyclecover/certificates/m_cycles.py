@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from cyclecover.arrays import Cycles, Link
 from cyclecover.certificates.cover import check_cover
 from cyclecover.certificates.evidence import Claim, Unsupported, entry, items, require, rows, vertex
 from cyclecover.certificates.geometric_ratio import RATIO_STEP, largest_angle, obstacle_to_ratio, stated_ratio
-from cyclecover.conversion import distances
-from cyclecover.tolerance import reported
+from cyclecover.optimality import reported
+from cyclecover.support.arrays import Cycles, Link
+from cyclecover.support.conversion import distances
 
 
 def _vertices(claim: Claim, names: Any) -> list[int]:

@@ -10,12 +10,12 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
-from cyclecover.arrays import DisjointSets, Link, arcs_of, edge
 from cyclecover.certificates.cover import check_cover
 from cyclecover.certificates.evidence import Claim, entry, items, number, require, rows, vertex
 from cyclecover.certificates.tour_duals import read_kites, require_max_tsp
 from cyclecover.instance import Instance
-from cyclecover.tolerance import reported
+from cyclecover.optimality import reported
+from cyclecover.support.arrays import DisjointSets, Link, arcs_of, edge
 
 LARGEST_ENUMERATED = 5
 """Up to this many vertices, ``kites`` tries every tour."""

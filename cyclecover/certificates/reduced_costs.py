@@ -6,8 +6,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from cyclecover.arrays import FloatArray, Link
 from cyclecover.certificates.evidence import require
+from cyclecover.support.arrays import FloatArray, Link
 
 _CHUNK_ENTRIES = 1 << 19
 

@@ -5,15 +5,15 @@ from fractions import Fraction
 
 import numpy as np
 
-from cyclecover.arrays import Link
 from cyclecover.certificates.evidence import entry, number, require
 from cyclecover.certificates.girth import LARGEST_GIRTH_CHECK
 from cyclecover.certificates.root_sets import check_root_sets
 from cyclecover.certificates.subsets import LARGEST_SUBSET_PROGRAM, check_subsets
-from cyclecover.certificates.tree.following import check_tree
+from cyclecover.certificates.tree.check import check_tree
 from cyclecover.certificates.user_rows import Statement
 from cyclecover.instance import Instance
 from cyclecover.result import Result
+from cyclecover.support.arrays import Link
 
 _SEARCHES = {
     "exact": ("branch-and-cut", "subset-program", "milp", "cycle-enumeration"),

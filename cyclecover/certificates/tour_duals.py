@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from cyclecover.arrays import Link
 from cyclecover.certificates.evidence import entry, items, require, vertex
 from cyclecover.certificates.undirected_duals import b_matching_bound, perfect_matching_bound
 from cyclecover.instance import Instance
 from cyclecover.problem import Problem
+from cyclecover.support.arrays import Link
 
 
 def require_max_tsp(instance: Instance, problem: Problem, subject: str) -> None:

@@ -11,13 +11,13 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
-from cyclecover.arrays import FloatArray, Link, edge
 from cyclecover.certificates.directed_duals import paid_by_every_cover
 from cyclecover.certificates.evidence import entry, items, number, require, rows, vertex, vertex_set
 from cyclecover.certificates.girth import LARGEST_GIRTH_CHECK, least_cycle_slack
 from cyclecover.certificates.reduced_costs import overcharge
 from cyclecover.instance import Instance, minimised
 from cyclecover.problem import Problem
+from cyclecover.support.arrays import FloatArray, Link, edge
 
 
 @dataclass

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, Literal, TypeAlias
 
-from cyclecover.arrays import Cycles, arcs_of, edge
 from cyclecover.certificates.evidence import entry, integers, items, number, require, rows
 from cyclecover.certificates.tree.rows import UserRow
+from cyclecover.support.arrays import Cycles, arcs_of, edge
 
 Key: TypeAlias = tuple[Literal["x"], int, int] | tuple[Literal["r", "y"], int]
 """The link (u, v), the root variable of a vertex, or one of the user's own variables."""

@@ -4,7 +4,7 @@ import textwrap
 from dataclasses import dataclass
 from html import escape
 
-from cyclecover.names import printable
+from cyclecover.support.labels import printable
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ import typer
 
 from cyclecover.cli.help import sectioned
 from cyclecover.errors import CycleCoverError, InputError, OutOfTime
-from cyclecover.names import printable
+from cyclecover.support.labels import printable
 from cyclecover.version import __version__
 
 _COMMANDS = ("solve", "bounds", "check", "verify", "explain", "plot", "export", "generate", "sweep", "summary")

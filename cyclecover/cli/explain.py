@@ -9,7 +9,7 @@ from typer import Exit, Option
 from cyclecover.cli.options import MethodFlags, ProblemFlags, check_outputs
 from cyclecover.cli.progress import live_progress
 from cyclecover.cli.source import Source
-from cyclecover.names import printable
+from cyclecover.support.labels import printable
 
 EXAMPLES = [
     "cyclecover explain points.csv --lesson -o lesson.html",

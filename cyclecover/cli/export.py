@@ -12,7 +12,7 @@ from cyclecover.cli.progress import live_progress
 from cyclecover.cli.source import Source
 from cyclecover.comparison.custom import ModelSource, is_file_and_name
 from cyclecover.comparison.names import BOUNDS, known_name
-from cyclecover.names import printable
+from cyclecover.support.labels import printable
 
 EXAMPLES = [
     "cyclecover export roads.atsp --model subtour -o subtour.lp",

@@ -7,9 +7,9 @@ from typing import Annotated
 from typer import Argument, Option
 
 from cyclecover.cli.options import check_outputs
-from cyclecover.conversion import MAX_VERTICES
 from cyclecover.generators import FAMILIES, generate
-from cyclecover.names import printable
+from cyclecover.support.conversion import MAX_VERTICES
+from cyclecover.support.labels import printable
 
 EXAMPLES = [
     "cyclecover generate asymmetric-metric -n 40 -o roads.atsp",

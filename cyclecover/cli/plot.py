@@ -17,8 +17,8 @@ from cyclecover.cli.source import Source
 from cyclecover.errors import InputError
 from cyclecover.instance import Instance
 from cyclecover.methods.catalogue import family_of
-from cyclecover.names import printable
 from cyclecover.problem import Problem
+from cyclecover.support.labels import printable
 
 EXAMPLES = [
     "cyclecover plot roads.atsp -k 3 -o cover.pdf",

@@ -6,8 +6,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from cyclecover.conversion import MAX_VERTICES
 from cyclecover.instance import Instance
+from cyclecover.support.conversion import MAX_VERTICES
 
 
 @dataclass(frozen=True)

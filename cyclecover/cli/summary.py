@@ -8,7 +8,7 @@ from typer import Argument, Option
 
 from cyclecover.cli.options import check_outputs
 from cyclecover.errors import InputError
-from cyclecover.names import printable
+from cyclecover.support.labels import printable
 
 if TYPE_CHECKING:
     from cyclecover.experiments import Summary

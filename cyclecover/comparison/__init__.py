@@ -5,16 +5,15 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from cyclecover.comparison.checking import check_model
-    from cyclecover.comparison.comparing import bounds
     from cyclecover.comparison.custom import CustomModel
     from cyclecover.comparison.exporting import ModelFile, export
     from cyclecover.comparison.findings import Counterexample, ModelCheck
     from cyclecover.comparison.instance_table import InstanceRow, InstanceTable
     from cyclecover.comparison.loops import cut_loop
+    from cyclecover.comparison.many_instances import compare
     from cyclecover.comparison.names import BOUNDS, CUT_FAMILIES
-    from cyclecover.comparison.rows import Bound, Reference
-    from cyclecover.comparison.several import compare
-    from cyclecover.comparison.table import BoundTable
+    from cyclecover.comparison.one_instance import bounds
+    from cyclecover.comparison.table import Bound, BoundTable, Reference
 
 __all__ = [
     "BOUNDS",
@@ -38,16 +37,15 @@ __all__ = [
 # Loaded on first use, so that --help can list the names without importing a solver.
 _MODULES = {
     "checking": ("check_model",),
-    "comparing": ("bounds",),
+    "one_instance": ("bounds",),
     "custom": ("CustomModel",),
     "exporting": ("ModelFile", "export"),
     "findings": ("Counterexample", "ModelCheck"),
     "instance_table": ("InstanceRow", "InstanceTable"),
     "loops": ("cut_loop",),
     "names": ("BOUNDS", "CUT_FAMILIES"),
-    "rows": ("Bound", "Reference"),
-    "several": ("compare",),
-    "table": ("BoundTable",),
+    "many_instances": ("compare",),
+    "table": ("Bound", "BoundTable", "Reference"),
 }
 
 if not TYPE_CHECKING:

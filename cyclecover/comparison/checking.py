@@ -15,21 +15,21 @@ from typing import Any
 
 import numpy as np
 
-from cyclecover.arrays import FloatArray, Link
 from cyclecover.clock import Clock, Progress
-from cyclecover.comparison.choice import Choice
 from cyclecover.comparison.custom import CustomModel
 from cyclecover.comparison.findings import Counterexample, ModelCheck
 from cyclecover.comparison.probing import Probe, link_counts, orientations
 from cyclecover.comparison.request import Request, listed
+from cyclecover.comparison.row_spec import Choice
 from cyclecover.comparison.small_covers import Candidate, candidates, is_exhaustive
 from cyclecover.comparison.solving import row_name
 from cyclecover.errors import InputError
 from cyclecover.instance import Instance
-from cyclecover.models.stated import StatedModel
+from cyclecover.lp.point import VIOLATION, Oracle
+from cyclecover.models.user_model import StatedModel
+from cyclecover.models.user_rules import Rule
 from cyclecover.problem import LabelledLinks, Problem, whole_number
-from cyclecover.separation.extension import Rule
-from cyclecover.separation.point import VIOLATION, Oracle
+from cyclecover.support.arrays import FloatArray, Link
 
 LARGEST_SIZE = 20
 _SPARSE_UP_TO = 6

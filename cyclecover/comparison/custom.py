@@ -13,9 +13,9 @@ from typing import Any
 
 from cyclecover.errors import InputError
 from cyclecover.instance import Instance
-from cyclecover.names import printable
 from cyclecover.problem import Problem
-from cyclecover.user_code import blaming
+from cyclecover.support.labels import printable
+from cyclecover.support.user_code import blaming
 
 
 @dataclass(frozen=True)

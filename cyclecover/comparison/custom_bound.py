@@ -31,7 +31,7 @@ class Custom(Definition):
         return None
 
     def setup(self, request: Request) -> Setup:
-        from cyclecover.models.stated import StatedModel
+        from cyclecover.models.user_model import StatedModel
 
         build, separate, task = self.model.build, self.model.separate, request.task
         model = StatedModel(

@@ -11,12 +11,12 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from cyclecover.arrays import Link
     from cyclecover.comparison.request import Request
-    from cyclecover.comparison.rows import Bound
+    from cyclecover.comparison.table import Bound
+    from cyclecover.lp.loop import CutLoop
+    from cyclecover.lp.point import Oracle, Relaxation
     from cyclecover.models.formulation import Formulation
-    from cyclecover.separation.loop import CutLoop
-    from cyclecover.separation.point import Oracle, Relaxation
+    from cyclecover.support.arrays import Link
 
 
 @dataclass(frozen=True)

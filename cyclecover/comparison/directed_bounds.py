@@ -12,7 +12,7 @@ from cyclecover.comparison.definition import Definition, Setup
 
 if TYPE_CHECKING:
     from cyclecover.comparison.request import Request
-    from cyclecover.comparison.rows import Bound
+    from cyclecover.comparison.table import Bound
 
 _UNASKED_VERTICES = 500
 _UNASKED_VARIABLES = 20_000
@@ -212,7 +212,7 @@ def _revisiting(model: Any, request: Request) -> Setup:
 
 
 def _with_subtour_rows(setup: Setup) -> Setup:
-    from cyclecover.separation.connectivity import subtour_oracle
+    from cyclecover.separation.subtours import subtour_oracle
 
     model: Any = setup.formulation
     return replace(setup, families=lambda _: [subtour_oracle(model)])

@@ -30,30 +30,30 @@ import pyomo.core as pyo
 from pyomo.core.expr import replace_expressions
 
 from cyclecover.clock import Clock, Progress
-from cyclecover.comparison.choice import Choice
 from cyclecover.comparison.custom import CustomModel
 from cyclecover.comparison.definition import Setup
-from cyclecover.comparison.exact_value import exact_value
 from cyclecover.comparison.known_cover import QUICK_SECONDS, KnownCover
 from cyclecover.comparison.model_text import FORMATS, model_text
 from cyclecover.comparison.precision import IMPRECISE, Accuracy, run_precisely
 from cyclecover.comparison.request import Request
-from cyclecover.comparison.rows import Bound
+from cyclecover.comparison.row_spec import Choice
+from cyclecover.comparison.table import Bound
 from cyclecover.errors import InputError, OutOfTime
 from cyclecover.formats.output import PathLike, check_writable, write_whole
 from cyclecover.instance import Instance
+from cyclecover.lp.loop import CutLoop
+from cyclecover.lp.point import Oracle, Relaxation
 from cyclecover.models.b_matching import BMatchingModel
 from cyclecover.models.compact import CompactModel
 from cyclecover.models.cuts import Cut
 from cyclecover.models.cycle_columns import CycleColumnModel
 from cyclecover.models.formulation import Formulation, Model, ends_of
 from cyclecover.models.rooted import RootedModel
-from cyclecover.models.stated import StatedModel
-from cyclecover.names import printable
+from cyclecover.models.user_model import StatedModel
+from cyclecover.models.user_rules import Rule
 from cyclecover.problem import LabelledLinks, Problem
-from cyclecover.separation.extension import Rule
-from cyclecover.separation.loop import CutLoop
-from cyclecover.separation.point import Oracle, Relaxation
+from cyclecover.separation.loops.exact_value import exact_value
+from cyclecover.support.labels import printable
 from cyclecover.version import __version__
 
 _MOST_COEFFICIENTS = 20_000_000
@@ -164,6 +164,7 @@ def _find_rows(choice: Choice, setup: Setup, written: ModelFile) -> tuple[ModelF
     known = None
     if setup.formulation.as_written and not request.extended:
         known = KnownCover.find(request, min(QUICK_SECONDS, request.task.clock.remaining / 3), best=False)
+    assert setup.run is not None
     loop = choice.loop(setup)
     try:
         relaxation = run_precisely(loop, setup)
@@ -174,7 +175,10 @@ def _find_rows(choice: Choice, setup: Setup, written: ModelFile) -> tuple[ModelF
         written = replace(written, status=relaxation.status)
     elif accuracy.trusted:
         written = replace(written, status="optimal", value=request.signed(relaxation.value, accuracy.error))
-    elif accuracy.meaningful and (proven := exact_value(loop, setup)) is not None:
+    elif (
+        accuracy.meaningful
+        and (proven := exact_value(loop, setup.run, setup.exact_costs, setup.cost_error)) is not None
+    ):
         written = replace(written, status="optimal", value=request.signed(proven.value))
         relaxation = replace(relaxation, cuts=tuple(loop.cuts), duals=None)
     else:

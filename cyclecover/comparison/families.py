@@ -10,9 +10,9 @@ if TYPE_CHECKING:
 
     from cyclecover.comparison.definition import Definition
     from cyclecover.comparison.request import Request
+    from cyclecover.lp.loop import CutLoop
+    from cyclecover.lp.point import Oracle, Point
     from cyclecover.models.cuts import Cut
-    from cyclecover.separation.loop import CutLoop
-    from cyclecover.separation.point import Oracle, Point
 
 _PATIENCE, _LEAST_SHARE = 10, 0.01
 """A heuristic has stalled when so many calls have brought at most this share of all that it has gained."""

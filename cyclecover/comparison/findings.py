@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from cyclecover.arrays import Cycles, Link
 from cyclecover.instance import Instance
-from cyclecover.names import printable
 from cyclecover.problem import Problem
+from cyclecover.support.arrays import Cycles, Link
+from cyclecover.support.labels import printable
 
 
 @dataclass(frozen=True)

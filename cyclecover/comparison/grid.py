@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from cyclecover.errors import InputError
-from cyclecover.names import printable
+from cyclecover.support.labels import printable
 
 _LATEX = {
     "\\": r"\textbackslash{}",

@@ -7,8 +7,7 @@ from fractions import Fraction
 from typing import Any, Literal, TypeAlias, get_args
 
 from cyclecover.comparison.grid import Grid, column_of, pandas_module
-from cyclecover.comparison.rows import Reference
-from cyclecover.comparison.table import BoundTable, name_cell
+from cyclecover.comparison.table import BoundTable, Reference, name_cell
 from cyclecover.errors import InputError
 from cyclecover.version import __version__
 

@@ -4,15 +4,15 @@ from collections.abc import Callable, Hashable, Iterable
 from typing import Any
 
 from cyclecover.clock import Clock
-from cyclecover.comparison.choice import Choice
 from cyclecover.comparison.custom import CustomModel
 from cyclecover.comparison.request import Request
+from cyclecover.comparison.row_spec import Choice
 from cyclecover.errors import InputError
 from cyclecover.instance import Instance
+from cyclecover.lp.loop import CutLoop
+from cyclecover.lp.point import Oracle
+from cyclecover.models.user_rules import Rule
 from cyclecover.problem import LabelledLinks, Problem
-from cyclecover.separation.extension import Rule
-from cyclecover.separation.loop import CutLoop
-from cyclecover.separation.point import Oracle
 
 
 def cut_loop(

@@ -17,9 +17,9 @@ from typing import Any
 
 import numpy as np
 
-from cyclecover.arrays import FloatArray
 from cyclecover.instance import Instance
 from cyclecover.problem import Problem
+from cyclecover.support.arrays import FloatArray
 
 
 @dataclass(frozen=True)

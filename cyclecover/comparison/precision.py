@@ -13,13 +13,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cyclecover.arrays import FloatArray, Link
 from cyclecover.comparison.definition import Setup
-from cyclecover.comparison.rows import Bound
-from cyclecover.separation.loop import CutLoop
-from cyclecover.separation.point import VIOLATION, Relaxation
-from cyclecover.separation.pricing import improving_links, outside_the_core, reduced_cost_bands
-from cyclecover.separation.standard_form import bounds_of
+from cyclecover.comparison.table import Bound
+from cyclecover.lp.bridge import bounds_of
+from cyclecover.lp.loop import CutLoop
+from cyclecover.lp.point import VIOLATION, Relaxation
+from cyclecover.lp.pricing import improving_links, outside_the_core, reduced_cost_bands
+from cyclecover.support.arrays import FloatArray, Link
 
 IMPRECISE = "the costs span too many orders of magnitude for the LP solver; leave forbidden links out, or write inf"
 

@@ -6,11 +6,11 @@ from itertools import product
 
 import numpy as np
 
-from cyclecover.arrays import Cycles, Link, arcs_of, edge
-from cyclecover.names import printable
-from cyclecover.separation.loop import CutLoop
-from cyclecover.separation.point import VIOLATION
-from cyclecover.separation.standard_form import bounds_of
+from cyclecover.lp.bridge import bounds_of
+from cyclecover.lp.loop import CutLoop
+from cyclecover.lp.point import VIOLATION
+from cyclecover.support.arrays import Cycles, Link, arcs_of, edge
+from cyclecover.support.labels import printable
 
 _MOST_CULPRITS = 5
 

@@ -9,25 +9,25 @@ from typing import Any
 
 import numpy as np
 
-from cyclecover.arrays import FloatArray, Link
 from cyclecover.clock import Clock
 from cyclecover.comparison.names import family_name
+from cyclecover.cost_checks import negative_cycle
 from cyclecover.errors import InputError
 from cyclecover.formats.objects import as_instance
 from cyclecover.instance import Instance, minimised
+from cyclecover.lp.assignment import Assignment, solve_assignment
+from cyclecover.lp.point import Oracle
+from cyclecover.lp.rational import whole_matrix
 from cyclecover.methods.k_cycles.root_sets import LeastRooted, least_rooted
 from cyclecover.methods.obstacles import connectivity_obstacle, refuse_unbounded_walks
 from cyclecover.methods.task import Task
 from cyclecover.models.formulation import Prices
-from cyclecover.negative_cycles import negative_cycle
+from cyclecover.models.user_rules import Rule
 from cyclecover.problem import Problem, whole_number
 from cyclecover.rounding.directed import shortest_paths
-from cyclecover.separation.assignment import Assignment, solve_assignment
-from cyclecover.separation.directed import directed_core
-from cyclecover.separation.extension import Rule
-from cyclecover.separation.point import Oracle
-from cyclecover.separation.rational import whole_matrix
+from cyclecover.separation.loops.directed import directed_core
 from cyclecover.side_constraints import Reduction, reduce
+from cyclecover.support.arrays import FloatArray, Link
 
 _HUGE = 1e9
 """From this size on, costs that are close together need offsets for the solver to tell them apart."""

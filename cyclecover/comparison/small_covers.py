@@ -7,8 +7,8 @@ from itertools import permutations, product
 
 import numpy as np
 
-from cyclecover.arrays import Cycles, DisjointSets, Link, arcs_of, cycles_of, edge
 from cyclecover.comparison.request import Request
+from cyclecover.support.arrays import Cycles, DisjointSets, Link, arcs_of, cycles_of, edge
 
 _EVERY_ARC_SET = 7
 _EVERY_EDGE_SET = 8

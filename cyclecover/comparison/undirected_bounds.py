@@ -11,9 +11,9 @@ from cyclecover.comparison.directed_bounds import DirectedSubtour
 from cyclecover.comparison.matching_share import matching_share
 
 if TYPE_CHECKING:
-    from cyclecover.arrays import FloatArray
     from cyclecover.comparison.request import Request
     from cyclecover.models.b_matching import BMatchingModel
+    from cyclecover.support.arrays import FloatArray
 
 
 class TwoFactor(Definition):
@@ -72,7 +72,7 @@ class Subtour(TwoFactor):
 
     def setup(self, request: Request) -> Setup:
         from cyclecover.models.at_most import AtMostModel
-        from cyclecover.separation.undirected import at_most_oracle
+        from cyclecover.separation.subtours import at_most_oracle
 
         model = AtMostModel(request.arc_costs, request.k)
         return replace(_on_a_core(model, request), families=lambda _: [at_most_oracle(model)])
@@ -91,8 +91,8 @@ class CycleColumns(TwoFactor):
         from cyclecover.models.cycle_columns import CycleColumnModel
         from cyclecover.rounding.undirected import greedy_cover
         from cyclecover.separation.blossoms import blossom_oracles
-        from cyclecover.separation.cycle_columns import generate_columns
-        from cyclecover.separation.undirected import at_most_oracle
+        from cyclecover.separation.loops.cycle_columns import generate_columns
+        from cyclecover.separation.subtours import at_most_oracle
 
         costs, task = request.arc_costs, request.task
         # Without m cycles to start from, the LP would first have to be made feasible, with no regard for cost.
@@ -113,8 +113,8 @@ def _b_matching(costs: FloatArray, degree: int, request: Request) -> Setup:
 
 
 def _on_a_core(model: BMatchingModel, request: Request) -> Setup:
-    from cyclecover.separation.b_matching import undirected_core
-    from cyclecover.separation.edge_prices import choose_offsets
+    from cyclecover.separation.loops.b_matching import undirected_core
+    from cyclecover.separation.loops.edge_prices import choose_offsets
 
     request.task.clock.check()
     prices = choose_offsets(model, None, request.task.clock)

@@ -10,10 +10,10 @@ import pyomo.core as pyo
 from pyomo.common.modeling import unique_component_name
 
 from cyclecover.comparison.request import Request
+from cyclecover.lp.point import Oracle, Point
 from cyclecover.models.cuts import Cut
 from cyclecover.models.formulation import Formulation, Model
-from cyclecover.separation.extension import Rule
-from cyclecover.separation.point import Oracle, Point
+from cyclecover.models.user_rules import Rule
 from cyclecover.separation.user_cuts import CheckedOracle
 
 

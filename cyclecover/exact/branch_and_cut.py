@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from cyclecover.arrays import Cycles, FloatArray, IntArray, Link, arcs_of
 from cyclecover.certificates.limits import is_affordable, scaled_limit
 from cyclecover.certificates.tree.box import Box
 from cyclecover.certificates.tree.network import Integers
@@ -17,17 +16,18 @@ from cyclecover.certificates.tree.rows import forbidden_row
 from cyclecover.certificates.tree.steps import Step, weigh
 from cyclecover.errors import OutOfTime
 from cyclecover.exact.decoding import walks_of
-from cyclecover.exact.guessing import Guesses
-from cyclecover.exact.scaled import Scaled
-from cyclecover.exact.setting import Findings, Setting
+from cyclecover.exact.integer_costs import Scaled
+from cyclecover.exact.primal_heuristics import Guesses
+from cyclecover.exact.search_input import Findings, Setting
 from cyclecover.exact.tree.node_lp import LP, Multipliers, NodeLP
 from cyclecover.exact.tree.nodes import TreeNode
 from cyclecover.exact.tree.pool import Inequality, Pool
-from cyclecover.exact.tree.record import Record
+from cyclecover.exact.tree.proof_log import Record
 from cyclecover.exact.tree.search import Node, TreeSearch
 from cyclecover.exact.tree.separating import Separator
 from cyclecover.exact.twins import spread, twin_groups, ungroup
-from cyclecover.separation.point import Point
+from cyclecover.lp.point import Point
+from cyclecover.support.arrays import Cycles, FloatArray, IntArray, Link, arcs_of
 
 _CORE_PER_NODE = 4
 _ROOT_SETS, _NODE_SETS = 800, 400

@@ -1,8 +1,8 @@
 """From a whole point to closed walks."""
 
-from cyclecover.arrays import Cycles, Link
-from cyclecover.rounding.laminar.digraphs import euler_walks
-from cyclecover.separation.point import Point
+from cyclecover.lp.point import Point
+from cyclecover.support.arrays import Cycles, Link
+from cyclecover.support.digraphs import euler_walks
 
 
 def walks_of(point: Point, directed: bool = True) -> Cycles:

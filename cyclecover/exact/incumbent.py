@@ -5,10 +5,17 @@ from collections.abc import Callable
 from fractions import Fraction
 from functools import cached_property
 
-from cyclecover.arrays import Cycles
 from cyclecover.clock import Clock
 from cyclecover.instance import Instance
-from cyclecover.tolerance import common_divisor, optimality_tolerance, proves_optimal, reported, reported_bound, sharpen
+from cyclecover.optimality import (
+    common_divisor,
+    optimality_tolerance,
+    proves_optimal,
+    reported,
+    reported_bound,
+    sharpen,
+)
+from cyclecover.support.arrays import Cycles
 
 
 class Incumbent:

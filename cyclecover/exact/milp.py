@@ -8,17 +8,17 @@ from fractions import Fraction
 
 import numpy as np
 
-from cyclecover.arrays import FloatArray
 from cyclecover.exact.decoding import walks_of
-from cyclecover.exact.scaled import Scaled
-from cyclecover.exact.setting import Findings, Setting
+from cyclecover.exact.integer_costs import Scaled
+from cyclecover.exact.search_input import Findings, Setting
+from cyclecover.lp.loop import CutLoop
+from cyclecover.lp.point import Point
 from cyclecover.models.cuts import Cut
 from cyclecover.models.ordered import OrderedModel
 from cyclecover.models.rooted import RootedModel
 from cyclecover.models.subtour import SubtourModel
-from cyclecover.separation.directed import degree_model, walk_model
-from cyclecover.separation.loop import CutLoop
-from cyclecover.separation.point import Point
+from cyclecover.separation.loops.directed import degree_model, walk_model
+from cyclecover.support.arrays import FloatArray
 
 _EPSILON = 2.0**-52
 _TOLERANCE = 1e-8

@@ -11,12 +11,12 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from cyclecover.arrays import Cycles
 from cyclecover.certificates.subsets import LARGEST_SUBSET_PROGRAM, NEVER
 from cyclecover.clock import Clock
 from cyclecover.errors import ensure
-from cyclecover.exact.scaled import Scaled
-from cyclecover.exact.setting import Findings, Setting
+from cyclecover.exact.integer_costs import Scaled
+from cyclecover.exact.search_input import Findings, Setting
+from cyclecover.support.arrays import Cycles
 
 _Table = NDArray[np.int64]
 

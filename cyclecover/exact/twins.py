@@ -6,9 +6,9 @@ component of a solution on the groups is one closed walk, and any member may tak
 
 import numpy as np
 
-from cyclecover.arrays import Cycles, FloatArray
+from cyclecover.lp.point import Point
 from cyclecover.models.formulation import ends_of
-from cyclecover.separation.point import Point
+from cyclecover.support.arrays import Cycles, FloatArray
 
 
 def twin_groups(costs: FloatArray) -> list[list[int]]:

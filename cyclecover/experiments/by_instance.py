@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from cyclecover.comparison.instance_table import InstanceRow, InstanceTable
-from cyclecover.comparison.rows import Reference
+from cyclecover.comparison.table import Reference
 from cyclecover.experiments.records import Record
 from cyclecover.experiments.study import Study, bound_order, problem_label, problem_order, split
 

@@ -14,7 +14,7 @@ from typing import Any
 from cyclecover.errors import CycleCoverError, InputError
 from cyclecover.experiments.relay import Parcel, pack, relay
 from cyclecover.experiments.workers import T, WorkerDied, Workers
-from cyclecover.names import printable
+from cyclecover.support.labels import printable
 
 _CONNECT_SECONDS = 10
 _WATCH_SECONDS = 1.0

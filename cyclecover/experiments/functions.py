@@ -10,10 +10,33 @@ from types import CodeType, FunctionType, MappingProxyType, ModuleType
 from typing import Any
 
 from cyclecover.errors import InputError
-from cyclecover.names import printable
-from cyclecover.user_code import is_theirs
+from cyclecover.support.labels import printable
+from cyclecover.support.user_code import is_theirs
 
 _BOOKKEEPING = ("_abc_impl", "__dict__", "__weakref__", "__module__", "__doc__", "__firstlineno__", "__slotnames__")
+
+_FIRST_HOMES = {
+    "comparison.comparing": ["comparison.one_instance.bounds"],
+    "comparison.several": ["comparison.many_instances.compare"],
+    "comparison.rows": ["comparison.table.Bound", "comparison.table.Reference"],
+    "cautions": ["errors.InputWarning"],
+    "separation.b_matching": [
+        f"separation.loops.b_matching.{name}"
+        for name in ("BMatching", "best_matching", "best_two_factor", "solve_b_matching")
+    ],
+    "separation.connectivity": ["separation.subtours.subtour_oracle"],
+    "separation.directed": ["separation.loops.directed.directed_loop"],
+    "separation.extension": ["models.user_rules.with_constraints"],
+    "separation.loop": ["lp.loop.CutLoop"],
+    "separation.point": ["lp.point.Duals", "lp.point.Point", "lp.point.Relaxation", "lp.point.Round"],
+    "separation.pricing": ["lp.pricing.reduced_costs"],
+}
+"""For each module that a released name has left, where those names are now.
+
+A saved sweep knows a model by a hash of the names that it uses, with their modules. So a name that moves must keep
+hashing under the module that it was released in, or all such runs would be done again.
+"""
+_FIRST_HOME_OF = {f"cyclecover.{now}": f"cyclecover.{then}" for then, moved in _FIRST_HOMES.items() for now in moved}
 
 
 def freeze(value: object) -> tuple[bytes, str]:
@@ -46,6 +69,11 @@ def freeze(value: object) -> tuple[bytes, str]:
     finally:
         for module in registered:
             cloudpickle.unregister_pickle_by_value(module)
+
+
+def hashed_module(value: FunctionType | type) -> str:
+    """Return the module under which a library's function or class counts in a hash."""
+    return _FIRST_HOME_OF.get(f"{value.__module__}.{value.__qualname__}", value.__module__)
 
 
 def _is_cached(value: object) -> bool:
@@ -89,7 +117,7 @@ class _Description:
             return [item for item in vars(value).items() if not item[0].startswith("__")]
         if isinstance(value, FunctionType | type):
             if not self.is_own(value.__module__) and "<" not in value.__qualname__:
-                return value.__module__, value.__qualname__
+                return hashed_module(value), value.__qualname__
             if isinstance(value, FunctionType):
                 return _parts_of_function(value)
             return value.__bases__, [item for item in vars(value).items() if item[0] not in _BOOKKEEPING]

@@ -19,7 +19,7 @@ from typing import Any
 from cyclecover.comparison.custom import ModelSource, custom_model
 from cyclecover.errors import InputError
 from cyclecover.experiments.functions import freeze
-from cyclecover.user_code import blaming, function_name
+from cyclecover.support.user_code import blaming, function_name
 
 
 @dataclass(frozen=True)

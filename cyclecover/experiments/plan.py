@@ -15,13 +15,7 @@ from cyclecover.comparison.custom import ModelSource
 from cyclecover.comparison.names import model_name
 from cyclecover.errors import InputError
 from cyclecover.experiments.models import PackedModel
-from cyclecover.experiments.plan_settings import settings_of
-from cyclecover.experiments.plan_values import (
-    at_least,
-    checked_values,
-    refuse_too_many,
-    values_of,
-)
+from cyclecover.experiments.plan_settings import at_least, checked_values, refuse_too_many, settings_of, values_of
 from cyclecover.experiments.runs import Origin, Setting
 from cyclecover.formats.output import PathLike
 from cyclecover.formats.reading import ReadOptions

@@ -13,7 +13,7 @@ from cyclecover.experiments.records import Record
 from cyclecover.experiments.study import Results, Study, answered, case
 from cyclecover.formats.output import PathLike, write_whole
 from cyclecover.formats.source import located
-from cyclecover.names import printable
+from cyclecover.support.labels import printable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -10,7 +10,7 @@ from typing import Any, get_args
 
 from cyclecover.formats.cells import text_cell, unguard
 from cyclecover.formats.numerals import numeral
-from cyclecover.names import printable
+from cyclecover.support.labels import printable
 from cyclecover.version import __version__
 
 FORMAT = 1

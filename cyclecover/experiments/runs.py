@@ -227,7 +227,7 @@ def _solve(instance: Instance, setting: Setting) -> dict[str, Any]:
 
 
 def _bound(instance: Instance, setting: Setting) -> dict[str, Any]:
-    from cyclecover.comparison.comparing import bounds, why_too_large
+    from cyclecover.comparison.one_instance import bounds, why_too_large
 
     name = setting.method
     if setting.unless_large and (size := why_too_large(instance, setting.problem, name)) is not None:

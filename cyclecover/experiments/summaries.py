@@ -22,7 +22,7 @@ from cyclecover.experiments.study import (
     split,
 )
 from cyclecover.experiments.tables import Table
-from cyclecover.names import printable
+from cyclecover.support.labels import printable
 
 GROUPINGS = ("family", "size", "instance")
 _ABSENT = "–"

@@ -21,7 +21,7 @@ from cyclecover.experiments.workers import WorkerDied, Workers
 from cyclecover.formats import InputWarning
 from cyclecover.formats.output import PathLike
 from cyclecover.formats.source import naming_file
-from cyclecover.names import printable
+from cyclecover.support.labels import printable
 
 _LARGEST_FILE = 2**30
 _POLL_SECONDS = 2.0

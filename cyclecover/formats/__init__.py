@@ -1,6 +1,6 @@
 """Files in and out: instances as TSPLIB, tables or arrays, TSPLIB tours, and results as JSON."""
 
-from cyclecover.cautions import InputWarning
+from cyclecover.errors import InputWarning
 from cyclecover.formats.objects import as_instance
 from cyclecover.formats.options import FORMATS
 from cyclecover.formats.reading import read, read_result, read_tour

@@ -6,15 +6,15 @@ from array import array
 
 import numpy as np
 
-from cyclecover.conversion import check_vertex_count
 from cyclecover.errors import InputError
+from cyclecover.formats.cost_warnings import listed_instance
 from cyclecover.formats.options import ReadOptions
 from cyclecover.formats.rows import Row, Table, has_numeral
 from cyclecover.formats.source import quoted
-from cyclecover.formats.suspicions import listed_instance
 from cyclecover.formats.vertex_names import refuse_beyond_limit, spelling, vertex_name
-from cyclecover.headings import column_key, end_columns, is_id, reverse_column, weight_columns
 from cyclecover.instance import Instance
+from cyclecover.support.column_names import column_key, end_columns, is_id, reverse_column, weight_columns
+from cyclecover.support.conversion import check_vertex_count
 
 
 def parse_edges(table: Table, header: Row | None, name: str) -> tuple[Instance, int]:

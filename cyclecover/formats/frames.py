@@ -15,9 +15,8 @@ from cyclecover.formats.rows import filled_rows, in_rows
 from cyclecover.formats.source import Source
 from cyclecover.formats.tables import parse_table
 from cyclecover.formats.vertex_names import Held
-from cyclecover.frame_axes import column_order
-from cyclecover.headings import counts
 from cyclecover.instance import Instance
+from cyclecover.support.column_names import column_order, counts
 
 _NAMES_END = 12
 """In a wider frame, only this many columns are expected to hold names, which spares the rest a slow wrapper."""

@@ -6,7 +6,7 @@ from cyclecover.errors import InputError
 from cyclecover.formats.numerals import is_numeral, is_placeholder
 from cyclecover.formats.rows import Row, Table
 from cyclecover.formats.vertex_names import loose_spelling
-from cyclecover.headings import column_key, counts
+from cyclecover.support.column_names import column_key, counts
 
 
 class Labelling(NamedTuple):

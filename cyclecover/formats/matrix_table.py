@@ -4,14 +4,14 @@ from array import array
 
 import numpy as np
 
-from cyclecover.conversion import check_vertex_count
 from cyclecover.errors import InputError
+from cyclecover.formats.cost_warnings import has_ids_in_border, listed_instance, varied_diagonal
 from cyclecover.formats.labelling import Labelling
 from cyclecover.formats.rows import Row, Table
 from cyclecover.formats.source import quoted
-from cyclecover.formats.suspicions import has_ids_in_border, listed_instance, varied_diagonal
 from cyclecover.formats.vertex_names import DistinctNames, loose_spelling, spelling
 from cyclecover.instance import Instance
+from cyclecover.support.conversion import check_vertex_count
 
 
 def parse_matrix(table: Table, labelling: Labelling, name: str) -> Instance:

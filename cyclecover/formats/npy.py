@@ -11,13 +11,13 @@ from typing import Any
 import numpy as np
 from numpy.lib import format as npy_format
 
-from cyclecover.conversion import check_vertex_count, cost_matrix, counting_column, point_array
 from cyclecover.errors import InputError
+from cyclecover.formats.cost_warnings import listed_instance, varied_diagonal
 from cyclecover.formats.options import ReadOptions, marker_value
 from cyclecover.formats.point_list import point_instance
 from cyclecover.formats.source import NPY_MAGIC, Source
-from cyclecover.formats.suspicions import listed_instance, varied_diagonal
 from cyclecover.instance import Instance
+from cyclecover.support.conversion import check_vertex_count, cost_matrix, counting_column, point_array
 
 _SAVE_AGAIN = "save the array again with numpy.save"
 

@@ -8,11 +8,11 @@ from functools import partial
 
 import numpy as np
 
-from cyclecover.arrays import FloatArray
-from cyclecover.conversion import LARGEST_COST, LARGEST_EXACT_INTEGER, exact_float
 from cyclecover.errors import InputError
 from cyclecover.formats.options import marker_value
 from cyclecover.formats.source import quoted
+from cyclecover.support.arrays import FloatArray
+from cyclecover.support.conversion import LARGEST_COST, LARGEST_EXACT_INTEGER, exact_float
 
 _INFINITY = frozenset({"inf", "+inf", "infinity", "+infinity", "∞", "+∞"})
 _PLACEHOLDERS = frozenset({"", "-", "--", "–", "—", "nan", "na", "n/a", "#n/a", "null", "none"})

@@ -8,17 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from cyclecover import conversion
-from cyclecover.cautions import warn
-from cyclecover.conversion import MAX_VERTICES
-from cyclecover.errors import InputError
+from cyclecover.errors import InputError, warn
+from cyclecover.formats.cost_warnings import listed_instance
 from cyclecover.formats.frames import frame_instance
 from cyclecover.formats.npy import array_instance
 from cyclecover.formats.options import Columns, Missing, ReadOptions, marker_value
-from cyclecover.formats.suspicions import listed_instance
-from cyclecover.frame_axes import is_frame
 from cyclecover.instance import Instance
 from cyclecover.problem import require_symmetric
+from cyclecover.support import conversion
+from cyclecover.support.column_names import is_frame
+from cyclecover.support.conversion import MAX_VERTICES
 
 _KEYWORDS = " (in Python, each flag is a keyword of cyclecover.formats.as_instance)"
 

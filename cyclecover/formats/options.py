@@ -7,9 +7,9 @@ from functools import cache
 from numbers import Integral, Real
 from typing import Any
 
-from cyclecover.conversion import MAX_VERTICES
 from cyclecover.errors import InputError
 from cyclecover.problem import whole_number
+from cyclecover.support.conversion import MAX_VERTICES
 
 FORMATS = ("tsplib", "matrix", "labelled", "unlabelled", "edges", "points", "npy")
 """The values of ``format``. ``labelled`` and ``unlabelled`` are the two kinds of ``matrix``."""

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TypeAlias
 
 from cyclecover.errors import InputError
-from cyclecover.names import printable
+from cyclecover.support.labels import printable
 
 PathLike: TypeAlias = str | os.PathLike[str]
 

@@ -5,14 +5,14 @@ from itertools import pairwise
 
 import numpy as np
 
-from cyclecover.arrays import FloatArray
-from cyclecover.conversion import distances, great_circle_distances, point_array
 from cyclecover.errors import InputError
 from cyclecover.formats.numerals import is_numeral
 from cyclecover.formats.rows import Row, Table
 from cyclecover.formats.source import quoted
 from cyclecover.formats.vertex_names import DistinctNames, refuse_beyond_limit
-from cyclecover.headings import (
+from cyclecover.instance import Instance, measured
+from cyclecover.support.arrays import FloatArray
+from cyclecover.support.column_names import (
     NAMES,
     axis_columns,
     axis_letter,
@@ -22,7 +22,7 @@ from cyclecover.headings import (
     degree_columns,
     is_id,
 )
-from cyclecover.instance import Instance, measured
+from cyclecover.support.conversion import distances, great_circle_distances, point_array
 
 TOTALS = ("total", "totals", "grandtotal", "sum", "mean", "average")
 

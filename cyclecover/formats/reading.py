@@ -4,9 +4,7 @@ import re
 from collections.abc import Hashable
 from pathlib import Path
 
-from cyclecover.cautions import warn
-from cyclecover.conversion import MAX_VERTICES
-from cyclecover.errors import InputError
+from cyclecover.errors import InputError, warn
 from cyclecover.formats.delimited import parse_text
 from cyclecover.formats.json_tables import looks_like_json, parse_json
 from cyclecover.formats.npy import parse_npy
@@ -21,6 +19,7 @@ from cyclecover.formats.workbooks import ZIP_MAGIC, parse_workbook
 from cyclecover.instance import Instance
 from cyclecover.problem import require_symmetric
 from cyclecover.result import Result
+from cyclecover.support.conversion import MAX_VERTICES
 
 _TSPLIB_SUFFIXES = (".tsp", ".atsp", ".tour", ".sop", ".hcp", ".vrp")
 _LARGEST_RESULT = 200_000_000

@@ -9,7 +9,7 @@ from cyclecover.errors import InputError
 from cyclecover.formats.numerals import Numerals, is_numeral
 from cyclecover.formats.options import ReadOptions
 from cyclecover.formats.source import Source, quoted
-from cyclecover.headings import column_key, columns_called
+from cyclecover.support.column_names import column_key, columns_called
 
 
 class Row(NamedTuple):

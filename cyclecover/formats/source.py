@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from cyclecover.errors import InputError
 from cyclecover.formats.output import PathLike
-from cyclecover.names import printable
+from cyclecover.support.labels import printable
 
 NPY_MAGIC = b"\x93NUMPY"
 LEGACY_ENCODING = "cp1252"

@@ -11,7 +11,7 @@ from cyclecover.formats.options import ReadOptions, marker_value
 from cyclecover.formats.rows import Row, Table, has_numeral, is_header, stated_counts
 from cyclecover.formats.source import Source
 from cyclecover.formats.vertex_names import Absent
-from cyclecover.headings import names_columns
+from cyclecover.support.column_names import names_columns
 
 _PREVIEW_ROWS = 30
 _PREVIEW_CELLS = 200_000

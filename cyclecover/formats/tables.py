@@ -29,8 +29,8 @@ from cyclecover.formats.rows import Row, Table, has_numeral, is_header
 from cyclecover.formats.source import Source, quoted
 from cyclecover.formats.table_search import begin_table, without_surroundings
 from cyclecover.formats.triangles import find_triangle, parse_triangle
-from cyclecover.headings import counts, is_id, is_plain_header, names_columns
 from cyclecover.instance import Instance
+from cyclecover.support.column_names import counts, is_id, is_plain_header, names_columns
 
 
 def parse_table(rows: Iterator[Row], source: Source, name: str, options: ReadOptions, numerals: Numerals) -> Instance:

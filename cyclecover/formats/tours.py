@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable, Iterator
 
-from cyclecover.arrays import Cycles
 from cyclecover.errors import InputError
 from cyclecover.formats.source import Source
 from cyclecover.formats.tsplib_sections import Sections, node_number
 from cyclecover.instance import Instance
-from cyclecover.names import printable
+from cyclecover.support.arrays import Cycles
+from cyclecover.support.labels import printable
 
 
 def parse_tour(source: Source, instance: Instance) -> Cycles:

@@ -6,16 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cyclecover.arrays import FloatArray
-from cyclecover.conversion import check_vertex_count
 from cyclecover.errors import InputError
+from cyclecover.formats.cost_warnings import listed_instance, mirror
 from cyclecover.formats.numerals import is_numeral, is_placeholder
 from cyclecover.formats.rows import Row, Table, has_numeral, stated_counts
 from cyclecover.formats.source import quoted
-from cyclecover.formats.suspicions import listed_instance, mirror
 from cyclecover.formats.vertex_names import DistinctNames, refuse_beyond_limit, spelling
-from cyclecover.headings import counts, names_columns
 from cyclecover.instance import Instance
+from cyclecover.support.arrays import FloatArray
+from cyclecover.support.column_names import counts, names_columns
+from cyclecover.support.conversion import check_vertex_count
 
 
 class _Run(NamedTuple):

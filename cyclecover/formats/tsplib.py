@@ -9,19 +9,19 @@ from itertools import accumulate
 
 import numpy as np
 
-from cyclecover.arrays import FloatArray, Link
-from cyclecover.conversion import check_vertex_count, point_array
 from cyclecover.errors import InputError
+from cyclecover.formats.cost_warnings import listed_instance
 from cyclecover.formats.numerals import Numerals, numeral
 from cyclecover.formats.options import ReadOptions
 from cyclecover.formats.point_list import point_instance
 from cyclecover.formats.source import Source
-from cyclecover.formats.suspicions import listed_instance
 from cyclecover.formats.tsplib_distances import DISTANCES, LAYOUTS, degrees, distance_matrix
 from cyclecover.formats.tsplib_sections import Sections, node_number
 from cyclecover.instance import Instance, measured
-from cyclecover.names import printable
 from cyclecover.problem import require_symmetric
+from cyclecover.support.arrays import FloatArray, Link
+from cyclecover.support.conversion import check_vertex_count, point_array
+from cyclecover.support.labels import printable
 
 _WEIGHTS, _COORDINATES, _DISPLAY = "EDGE_WEIGHT_SECTION", "NODE_COORD_SECTION", "DISPLAY_DATA_SECTION"
 _FIXED = "FIXED_EDGES_SECTION"

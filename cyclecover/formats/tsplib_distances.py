@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from cyclecover.arrays import FloatArray
+from cyclecover.support.arrays import FloatArray
 
 _PI = 3.141592
 _EARTH_RADIUS = 6378.388

@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from cyclecover.cautions import warn
-from cyclecover.errors import InputError
+from cyclecover.errors import InputError, warn
 from cyclecover.formats.cells import text_cell
 from cyclecover.formats.npy import npy_bytes
 from cyclecover.formats.numerals import numeral
@@ -20,10 +19,10 @@ from cyclecover.formats.source import located
 from cyclecover.formats.tours import tour_text
 from cyclecover.formats.tsplib import cost_row, tsplib_text
 from cyclecover.formats.vertex_names import spelling
-from cyclecover.headings import column_key
 from cyclecover.instance import Instance
-from cyclecover.names import printable
 from cyclecover.result import Result
+from cyclecover.support.column_names import column_key
+from cyclecover.support.labels import printable
 
 
 def write(instance: Instance, path: PathLike) -> None:

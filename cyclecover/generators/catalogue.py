@@ -4,12 +4,12 @@ import inspect
 from collections.abc import Callable, Mapping
 from types import MappingProxyType
 
-from cyclecover.conversion import MAX_VERTICES, check_vertex_count
 from cyclecover.errors import InputError
 from cyclecover.generators import random_families
 from cyclecover.generators.integrality_gap import cgk, cgk_width
 from cyclecover.instance import Instance
 from cyclecover.problem import whole_number
+from cyclecover.support.conversion import MAX_VERTICES, check_vertex_count
 
 FAMILIES: Mapping[str, Callable[..., Instance]] = MappingProxyType(
     {

@@ -14,11 +14,11 @@ from itertools import count, pairwise
 
 import numpy as np
 
-from cyclecover.arrays import FloatArray, arcs_of
 from cyclecover.errors import InputError
 from cyclecover.generators.matrices import from_costs, metric_closure
 from cyclecover.instance import Instance
 from cyclecover.problem import whole_number
+from cyclecover.support.arrays import FloatArray, arcs_of
 
 _MOST_LEVELS = 12
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from cyclecover.arrays import FloatArray
 from cyclecover.errors import ensure
 from cyclecover.instance import Instance
+from cyclecover.support.arrays import FloatArray
 
 _FAR = 2**30 - 1
 """Stands for a missing arc; twice it still fits in 32 bits."""

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from cyclecover.arrays import FloatArray, arcs_of
 from cyclecover.generators.matrices import from_costs, metric_closure
 from cyclecover.instance import Instance
 from cyclecover.problem import whole_number
+from cyclecover.support.arrays import FloatArray, arcs_of
 
 
 def _start(family: str, n: int, seed: int, least: int = 2) -> tuple[np.random.Generator, str]:

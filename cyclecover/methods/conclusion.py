@@ -3,17 +3,17 @@
 from dataclasses import replace
 from typing import Any
 
-from cyclecover.arrays import Cycles
 from cyclecover.certificates.cover import check_cover, check_side_constraints
 from cyclecover.certificates.limits import LARGEST_PROOF
 from cyclecover.errors import ensure
 from cyclecover.instance import Instance
 from cyclecover.methods.proofs import strongest
 from cyclecover.methods.task import Outcome, Task
+from cyclecover.optimality import proves_optimal, reported, reported_bound, sharpen
 from cyclecover.problem import Problem
 from cyclecover.result import InstanceInfo, Result, Status
 from cyclecover.side_constraints import Reduction
-from cyclecover.tolerance import proves_optimal, reported, reported_bound, sharpen
+from cyclecover.support.arrays import Cycles
 
 _PROVABLE = ("branch-and-cut", "subset-program", "root-sets")
 

@@ -123,7 +123,7 @@ def solve(
     family = family_of(instance, problem, method)
     extras = None
     if asked.has_user_rows or reduction.forced_edges:
-        from cyclecover.exact.extras import Extras
+        from cyclecover.exact.user_rows import Extras
 
         _refuse_without_rows(asked, method, start_tour)
         extras = Extras(original, asked, instance.n, reduction.forced_edges, rules, families)

@@ -4,15 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from cyclecover.arrays import BoolArray
 from cyclecover.certificates.obstacles import check_obstacle
 from cyclecover.clock import Clock
+from cyclecover.cost_checks import negative_cycle
 from cyclecover.errors import InputError, OutOfTime
+from cyclecover.lp.assignment import Bottleneck
 from cyclecover.methods.proofs import named, named_rows
 from cyclecover.methods.task import Outcome, Task
-from cyclecover.negative_cycles import negative_cycle
-from cyclecover.separation.assignment import Bottleneck
-from cyclecover.tolerance import reported
+from cyclecover.optimality import reported
+from cyclecover.support.arrays import BoolArray
 
 
 def refuse_unbounded_walks(task: Task) -> None:

@@ -6,14 +6,14 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from cyclecover.arrays import Cycles
 from cyclecover.certificates.limits import LARGEST_PROOF, MOST_NUMBERS
 from cyclecover.clock import Clock
 from cyclecover.instance import Instance
 from cyclecover.problem import Problem
+from cyclecover.support.arrays import Cycles
 
 if TYPE_CHECKING:
-    from cyclecover.exact.extras import Extras
+    from cyclecover.exact.user_rows import Extras
 
 USUAL_NUMBERS = 2_000_000
 """Unless a proof is insisted on, one with more numbers is left out."""
@@ -85,3 +85,11 @@ class Outcome:
 
 
 Method: TypeAlias = Callable[[Task], Outcome]
+
+
+def another_start_won(method: str, origin: str = "by crossing several covers, or from a random one") -> str:
+    """Say where the local search found its cover, and how to get the algorithm's."""
+    return (
+        f"Another start won: the local search reached this cover {origin}. "
+        f"--no-improve gives the cover of {method} itself."
+    )

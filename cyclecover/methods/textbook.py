@@ -5,7 +5,7 @@ import numpy as np
 from cyclecover.clock import Clock
 from cyclecover.exact.branch_and_cut import branch_and_cut
 from cyclecover.exact.incumbent import Incumbent
-from cyclecover.exact.setting import Findings, Setting
+from cyclecover.exact.search_input import Findings, Setting
 from cyclecover.instance import Instance
 from cyclecover.problem import Problem
 from cyclecover.rounding.directed import shortest_paths

@@ -11,11 +11,11 @@ It is exact once x is integer. With m = 1 it is the subtour relaxation of the sy
 
 from collections.abc import Iterable
 
-from cyclecover.arrays import FloatArray
 from cyclecover.models.b_matching import BMatchingModel
 from cyclecover.models.cuts import Cut, Term
 from cyclecover.models.formulation import Model
 from cyclecover.models.ordered import add_root_budget
+from cyclecover.support.arrays import FloatArray
 
 
 class AtMostModel(BMatchingModel):

@@ -16,10 +16,10 @@ import numpy as np
 import pyomo.core as pyo
 from numpy.typing import ArrayLike
 
-from cyclecover.arrays import FloatArray, IntArray, Link, edge
 from cyclecover.errors import InputError
 from cyclecover.models.cuts import Cut, Term
 from cyclecover.models.formulation import DualReader, Formulation, Model, Prices, by_end, ends_of, total
+from cyclecover.support.arrays import FloatArray, IntArray, Link, edge
 
 
 class BMatchingModel(Formulation):

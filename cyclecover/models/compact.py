@@ -6,11 +6,11 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from cyclecover.arrays import FloatArray
 from cyclecover.clock import Clock
 from cyclecover.errors import InputError
 from cyclecover.models.assignment import AssignmentModel
 from cyclecover.models.formulation import Model, Prices, by_end, weighted
+from cyclecover.support.arrays import FloatArray
 
 
 class CompactModel(AssignmentModel):

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cyclecover.arrays import BoolArray, FloatArray, IntArray
+from cyclecover.support.arrays import BoolArray, FloatArray, IntArray
 
 _FEW_LINKS = 12
 """Up to here, one pass for each link is quicker than a search."""

@@ -14,9 +14,9 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from cyclecover.arrays import FloatArray, Link, arcs_of, edge
 from cyclecover.models.at_most import AtMostModel
 from cyclecover.models.formulation import Model, total, weighted
+from cyclecover.support.arrays import FloatArray, Link, arcs_of, edge
 
 
 class CycleColumnModel(AtMostModel):

@@ -15,10 +15,10 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from cyclecover.arrays import FloatArray, Link
 from cyclecover.clock import Clock
 from cyclecover.models.formulation import Model, Prices, weighted
 from cyclecover.models.mtz import MTZModel
+from cyclecover.support.arrays import FloatArray, Link
 
 
 class DesrochersLaporteModel(MTZModel):

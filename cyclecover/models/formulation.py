@@ -9,7 +9,7 @@ import numpy as np
 import pyomo.core as pyo
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
-from cyclecover.arrays import FloatArray, IntArray, Link
+from cyclecover.support.arrays import FloatArray, IntArray, Link
 
 Model: TypeAlias = Any
 """A ``pyomo.core.ConcreteModel``. Pyomo ships no type information."""

@@ -16,9 +16,9 @@ from itertools import permutations
 
 import numpy as np
 
-from cyclecover.arrays import FloatArray, Link, arcs_of, edge
 from cyclecover.errors import InputError
 from cyclecover.models.b_matching import BMatchingModel
+from cyclecover.support.arrays import FloatArray, Link, arcs_of, edge
 
 
 class KiteGadgets:

@@ -9,9 +9,9 @@ u_v is the number of steps from the last root to v.
 
 import pyomo.core as pyo
 
-from cyclecover.arrays import Link
 from cyclecover.models.compact import CompactModel
 from cyclecover.models.formulation import Model, weighted
+from cyclecover.support.arrays import Link
 
 
 class MTZModel(CompactModel):

@@ -14,12 +14,12 @@ from collections.abc import Iterable
 
 import pyomo.core as pyo
 
-from cyclecover.arrays import FloatArray
 from cyclecover.errors import InputError
 from cyclecover.models.assignment import AssignmentModel
 from cyclecover.models.cuts import Cut, Term
 from cyclecover.models.formulation import DualReader, Model, Prices, total
 from cyclecover.models.rooted import add_balance
+from cyclecover.support.arrays import FloatArray
 
 
 class OrderedModel(AssignmentModel):

@@ -14,9 +14,9 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 import pyomo.core as pyo
 
-from cyclecover.arrays import Link
 from cyclecover.models.cuts import Cut, Term
 from cyclecover.models.formulation import Formulation, Model, by_end, total
+from cyclecover.support.arrays import Link
 
 
 class PathColouringModel(Formulation):

@@ -12,9 +12,9 @@ from collections.abc import Iterable
 
 import pyomo.core as pyo
 
-from cyclecover.arrays import FloatArray
 from cyclecover.models.cuts import Cut, Term
 from cyclecover.models.formulation import DualReader, Formulation, Model, Prices, by_end, total, weighted
+from cyclecover.support.arrays import FloatArray
 
 
 class RootedModel(Formulation):

@@ -8,10 +8,10 @@ With one root it bounds the shortest tour.
 
 from collections.abc import Iterable
 
-from cyclecover.arrays import FloatArray
 from cyclecover.models.assignment import AssignmentModel
 from cyclecover.models.cuts import Cut, Term
 from cyclecover.models.formulation import Prices
+from cyclecover.support.arrays import FloatArray
 
 
 class SubtourModel(AssignmentModel):

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from cyclecover.arrays import FloatArray, Link
+from cyclecover.support.arrays import FloatArray, Link
 
 _MOST_FOR_STRESS = 1000
 _BOUNDARY = 0.55

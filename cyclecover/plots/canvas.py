@@ -15,14 +15,14 @@ from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 from matplotlib.transforms import Affine2D
 
-from cyclecover.arrays import FloatArray, Link
+from cyclecover.lp.point import VIOLATION
 from cyclecover.plots.frame import axes_or_new, caption, size_in_points
 from cyclecover.plots.lettering import Lettering
 from cyclecover.plots.regions import outlines
 from cyclecover.plots.strokes import SAMPLES, Stroke, curves_of, draw_stroke
 from cyclecover.plots.style import DASHED, FONT_SIZE, INK, MOST_NAMED, Pen
 from cyclecover.plots.text import LITERAL, amount, shown
-from cyclecover.separation.point import VIOLATION
+from cyclecover.support.arrays import FloatArray, Link
 
 _DISC = 7.5
 """The radius in points of a vertex that holds its name."""

@@ -4,7 +4,6 @@ from itertools import pairwise
 
 from matplotlib.axes import Axes
 
-from cyclecover.arrays import Link
 from cyclecover.instance import Instance
 from cyclecover.plots.arrangements import on_a_circle
 from cyclecover.plots.canvas import Canvas
@@ -13,6 +12,7 @@ from cyclecover.plots.style import ADDED, BLUE, ORANGE, REMOVED, Pen
 from cyclecover.plots.text import brief, counted, number
 from cyclecover.plots.tour_split import chord_bow, cuts_between
 from cyclecover.rounding.chords import Closing
+from cyclecover.support.arrays import Link
 
 
 def plot_chords(instance: Instance, result: CoverSource, *, ax: Axes | None = None, labels: bool | None = None) -> Axes:

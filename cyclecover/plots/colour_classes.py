@@ -3,13 +3,13 @@
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from cyclecover.arrays import arcs_of, edge
 from cyclecover.instance import Instance
 from cyclecover.plots.canvas import Canvas
 from cyclecover.plots.layout import chosen_positions
 from cyclecover.plots.sources import KiteSource, kite_steps, position
 from cyclecover.plots.style import DOTTED, GREY, Pen, nth_pen
 from cyclecover.plots.text import number
+from cyclecover.support.arrays import arcs_of, edge
 
 
 def plot_colour_classes(

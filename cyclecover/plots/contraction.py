@@ -8,7 +8,6 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from cyclecover.arrays import FloatArray, Link, edge
 from cyclecover.errors import InputError
 from cyclecover.instance import Instance
 from cyclecover.plots.canvas import Canvas
@@ -31,6 +30,7 @@ from cyclecover.plots.style import (
 )
 from cyclecover.plots.text import counted, number
 from cyclecover.rounding.laminar import Call, Iteration, LaminarCover
+from cyclecover.support.arrays import FloatArray, Link, edge
 
 
 def plot_contraction(

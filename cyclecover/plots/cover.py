@@ -8,7 +8,6 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from cyclecover.arrays import Cycles, arcs_of
 from cyclecover.errors import InputError
 from cyclecover.instance import Instance
 from cyclecover.plots.canvas import Canvas
@@ -18,6 +17,7 @@ from cyclecover.plots.style import ORANGE, PALE_GREEN, PALE_RED, Pen, nth_pen
 from cyclecover.plots.text import counted, number
 from cyclecover.problem import Problem
 from cyclecover.result import Result
+from cyclecover.support.arrays import Cycles, arcs_of
 
 MOST_KEYS = 8
 """With more cycles or chains than this, the legend does not list them."""

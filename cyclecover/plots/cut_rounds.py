@@ -4,12 +4,12 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from cyclecover.instance import Instance
+from cyclecover.lp.point import Relaxation
 from cyclecover.plots.frame import axes_or_new, caption
 from cyclecover.plots.sources import relaxation_of
 from cyclecover.plots.style import BLUE, DASHED, FONT_SIZE, GREEN, GREY, INK, RED
 from cyclecover.plots.text import counted, number
 from cyclecover.result import Result
-from cyclecover.separation.point import Relaxation
 
 
 def plot_cut_rounds(

@@ -5,9 +5,9 @@ from collections import defaultdict
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from cyclecover.arrays import Link, edge
 from cyclecover.errors import InputError
 from cyclecover.instance import Instance
+from cyclecover.lp.point import VIOLATION, Point, Relaxation
 from cyclecover.models.cuts import Cut
 from cyclecover.plots.canvas import Canvas
 from cyclecover.plots.layout import chosen_positions
@@ -15,7 +15,7 @@ from cyclecover.plots.sources import position, relaxation_of, require_same
 from cyclecover.plots.style import BLUE, DOTTED, ORANGE, RED, Pen
 from cyclecover.plots.text import amount, number, shown
 from cyclecover.result import Result
-from cyclecover.separation.point import VIOLATION, Point, Relaxation
+from cyclecover.support.arrays import Link, edge
 
 
 def plot_fractional(

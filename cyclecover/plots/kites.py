@@ -3,7 +3,6 @@
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from cyclecover.arrays import edge
 from cyclecover.instance import Instance
 from cyclecover.plots.canvas import Canvas
 from cyclecover.plots.layout import chosen_positions
@@ -11,6 +10,7 @@ from cyclecover.plots.sources import KiteSource, kite_steps
 from cyclecover.plots.style import BACKGROUND, BLUE, DASHED, DOTTED, GREEN, INK, ORANGE, PINK, RED, Pen
 from cyclecover.plots.text import counted, number
 from cyclecover.rounding.kites import Skeleton
+from cyclecover.support.arrays import edge
 
 
 def plot_kites(

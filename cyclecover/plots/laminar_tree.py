@@ -7,7 +7,6 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 
-from cyclecover.arrays import FloatArray
 from cyclecover.instance import Instance
 from cyclecover.plots.arrangements import nested_order
 from cyclecover.plots.frame import LETTER_WIDTH, axes_or_new, caption, size_in_points
@@ -16,6 +15,7 @@ from cyclecover.plots.sources import LaminarSource, laminar_cover
 from cyclecover.plots.style import BLUE, DOTTED, FAINT, FONT_SIZE, GREEN, GREY, MOST_NAMED
 from cyclecover.plots.text import LITERAL, brief, shown
 from cyclecover.rounding.laminar.instance import SetTree
+from cyclecover.support.arrays import FloatArray
 
 
 def plot_laminar_tree(

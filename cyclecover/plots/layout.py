@@ -5,16 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cyclecover.arrays import Cycles, FloatArray, Link, arcs_of
 from cyclecover.errors import InputError
 from cyclecover.instance import Instance
+from cyclecover.lp.point import Point, Relaxation
 from cyclecover.methods.max_tsp import KiteSteps
 from cyclecover.plots.arrangements import as_graph, as_rings, on_a_circle, principal_plane, uncrowded
 from cyclecover.plots.sources import kite_steps, laminar_cover, require_same, steps_of
 from cyclecover.plots.style import MOST_NAMED
 from cyclecover.result import Result
 from cyclecover.rounding.laminar import LaminarCover
-from cyclecover.separation.point import Point, Relaxation
+from cyclecover.support.arrays import Cycles, FloatArray, Link, arcs_of
 
 
 def vertex_positions(instance: Instance, result: object = None, *, coordinates: bool = True) -> FloatArray:

@@ -7,9 +7,9 @@ from matplotlib.axes import Axes
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 
-from cyclecover.arrays import FloatArray
 from cyclecover.plots.style import FONT_SIZE
 from cyclecover.plots.text import LITERAL
+from cyclecover.support.arrays import FloatArray
 
 _SIDES = np.array([(1, 0), (0, 1), (-1, 0), (0, -1), (0.8, 0.8), (-0.8, 0.8), (0.8, -0.8), (-0.8, -0.8)])
 _CLASH = 1000

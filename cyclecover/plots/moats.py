@@ -11,7 +11,6 @@ from matplotlib.axes import Axes
 from matplotlib.collections import EllipseCollection
 from matplotlib.patches import Patch
 
-from cyclecover.arrays import FloatArray, edge
 from cyclecover.errors import InputError
 from cyclecover.instance import Instance
 from cyclecover.plots.canvas import Canvas
@@ -19,6 +18,7 @@ from cyclecover.plots.scale import to_scale
 from cyclecover.plots.sources import LaminarSource, laminar_cover
 from cyclecover.plots.style import INK, Pen
 from cyclecover.plots.text import number
+from cyclecover.support.arrays import FloatArray, edge
 
 _ZONE = "#A9D6F0"
 _MOATS = ("#FBE9BF", "#F3C770")

@@ -5,11 +5,11 @@ from typing import Any
 from matplotlib.axes import Axes
 
 from cyclecover.errors import InputError
-from cyclecover.names import printable
 from cyclecover.plots.frame import axes_or_new, caption
 from cyclecover.plots.style import BLUE, DASHED, RED, SOLID
 from cyclecover.plots.text import counted, number
 from cyclecover.result import Result
+from cyclecover.support.labels import printable
 
 
 def plot_progress(result: Result, *, ax: Axes | None = None) -> Axes:

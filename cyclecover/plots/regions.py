@@ -12,8 +12,8 @@ import numpy as np
 from contourpy import contour_generator
 from matplotlib.path import Path
 
-from cyclecover.arrays import BoolArray, FloatArray, Link, arcs_of, edge
 from cyclecover.plots.arrangements import distances
+from cyclecover.support.arrays import BoolArray, FloatArray, Link, arcs_of, edge
 
 _MOST_CELLS = 420
 _MOST_FOR_DETOURS = 100

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from cyclecover.arrays import FloatArray
 from cyclecover.instance import Instance
 from cyclecover.plots.arrangements import distances, principal_plane
+from cyclecover.support.arrays import FloatArray
 
 _MOST_ERROR = 0.02
 """As a share of the largest cost. It allows for rounding, and for the curve of the earth across a country."""

@@ -6,12 +6,12 @@ from typing import TypeAlias, TypeVar
 
 from cyclecover.errors import InputError
 from cyclecover.instance import Instance
+from cyclecover.lp.point import Relaxation
 from cyclecover.methods.m_cycles import CoverSteps
 from cyclecover.methods.max_tsp import KiteSteps
-from cyclecover.names import printable
 from cyclecover.result import InstanceInfo, Result
 from cyclecover.rounding.laminar import LaminarCover
-from cyclecover.separation.point import Relaxation
+from cyclecover.support.labels import printable
 
 LaminarSource: TypeAlias = Result | LaminarCover
 KiteSource: TypeAlias = Result | KiteSteps

@@ -3,7 +3,6 @@
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from cyclecover.arrays import edge
 from cyclecover.instance import Instance
 from cyclecover.plots.canvas import Canvas
 from cyclecover.plots.laminar_sets import heaviest_sets, set_names
@@ -12,6 +11,7 @@ from cyclecover.plots.sources import LaminarSource, laminar_cover, position
 from cyclecover.plots.style import BACKGROUND, BLUE, DASHED, DOTTED, GREEN, ORANGE, RED, SKY, Pen
 from cyclecover.plots.text import counted, number
 from cyclecover.rounding.laminar import Call, LaminarCover
+from cyclecover.support.arrays import edge
 
 SPINE = Pen(RED, width=2.8)
 MET = Pen(BLUE, width=0.9)

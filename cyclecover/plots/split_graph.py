@@ -7,7 +7,6 @@ from typing import Any, Literal
 import numpy as np
 from matplotlib.axes import Axes
 
-from cyclecover.arrays import Link
 from cyclecover.instance import Instance
 from cyclecover.plots.arrangements import depth_first
 from cyclecover.plots.canvas import Canvas
@@ -29,6 +28,7 @@ from cyclecover.plots.style import (
 )
 from cyclecover.plots.text import LITERAL, shown
 from cyclecover.rounding.laminar import SplitArc, SubtourCover, VertebratePair
+from cyclecover.support.arrays import Link
 
 _BOW = 0.13
 _SIDEWAYS: dict[str, Any] = {"textcoords": "offset points", "rotation": 90, "size": FONT_SIZE} | LITERAL

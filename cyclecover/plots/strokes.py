@@ -11,8 +11,8 @@ from matplotlib.path import Path
 from matplotlib.transforms import Affine2D, IdentityTransform
 from numpy.typing import NDArray
 
-from cyclecover.arrays import FloatArray, Link, edge
 from cyclecover.plots.style import INK, Pen
+from cyclecover.support.arrays import FloatArray, Link, edge
 
 SAMPLES = 21
 _SWERVES = np.array([0, 0.05, -0.05, 0.1, -0.1, 0.16, -0.16, 0.24, -0.24])

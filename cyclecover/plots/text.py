@@ -7,7 +7,7 @@ from typing import Any
 from matplotlib import font_manager, rcParams
 
 from cyclecover.instance import Instance
-from cyclecover.names import printable
+from cyclecover.support.labels import printable
 
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
 """Keywords for every text that may hold a user's words."""

@@ -6,7 +6,6 @@ from itertools import pairwise
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from cyclecover.arrays import Cycles, Link, arcs_of, edge
 from cyclecover.instance import Instance
 from cyclecover.plots.arrangements import on_a_circle
 from cyclecover.plots.canvas import Canvas
@@ -18,6 +17,7 @@ from cyclecover.result import Result
 from cyclecover.rounding.chords import Patching
 from cyclecover.rounding.geometric import GeometricRun
 from cyclecover.rounding.tour_split import Split
+from cyclecover.support.arrays import Cycles, Link, arcs_of, edge
 
 
 def plot_patching(

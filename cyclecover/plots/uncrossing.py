@@ -5,7 +5,6 @@ from typing import Literal
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from cyclecover.arrays import edge
 from cyclecover.instance import Instance
 from cyclecover.plots.canvas import Canvas
 from cyclecover.plots.laminar_sets import heaviest_sets
@@ -13,6 +12,7 @@ from cyclecover.plots.layout import chosen_positions
 from cyclecover.plots.sources import LaminarSource, laminar_cover, one_of
 from cyclecover.plots.style import BACKGROUND, BLUE, ORANGE, Pen, nth_pen
 from cyclecover.plots.text import counted, listed, number
+from cyclecover.support.arrays import edge
 
 _MOST_CHANGED = 6
 

@@ -7,7 +7,6 @@ from functools import partial
 from itertools import combinations
 from typing import Any
 
-from cyclecover.arrays import Cycles, DisjointSets, FloatArray, Link, arcs_of, edge
 from cyclecover.certificates.undirected_duals import b_matching_bound
 from cyclecover.errors import InternalError
 from cyclecover.instance import Instance
@@ -16,6 +15,7 @@ from cyclecover.models.kite_gadgets import KiteGadgets
 from cyclecover.report.content import Comparison, LinearProgram, Number, Picture, Step, Symbol, Table, formula, prose
 from cyclecover.report.slackness import Charges, PricedSet
 from cyclecover.report.wording import MOST_ROWS, rows_shown, selection, summed
+from cyclecover.support.arrays import Cycles, DisjointSets, FloatArray, Link, arcs_of, edge
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,6 @@ from functools import partial
 from itertools import pairwise
 
 from cyclecover import plots
-from cyclecover.arrays import Link
 from cyclecover.instance import Instance
 from cyclecover.plots.text import counted
 from cyclecover.report.content import Comparison, Number, Picture, Step, Table, formula, prose
@@ -15,6 +14,7 @@ from cyclecover.report.wording import figure, rows_shown, selection
 from cyclecover.result import Result
 from cyclecover.rounding.chords import Closing
 from cyclecover.rounding.chords.closing import most_cycles_in_theory
+from cyclecover.support.arrays import Link
 
 
 def chord_step(instance: Instance, result: Result, closing: Closing) -> Step:

@@ -23,7 +23,6 @@ from cyclecover.methods.dispatch import solve
 from cyclecover.methods.k_cycles.laminar import LaminarSteps
 from cyclecover.methods.m_cycles import CoverSteps
 from cyclecover.methods.max_tsp import KiteSteps
-from cyclecover.names import printable
 from cyclecover.plots.sources import require_same
 from cyclecover.plots.style import MOST_NAMED
 from cyclecover.report.content import Step
@@ -36,6 +35,7 @@ from cyclecover.report.overview import EXPLAINED, overview
 from cyclecover.report.page import render
 from cyclecover.report.tree import tree_steps
 from cyclecover.result import Result
+from cyclecover.support.labels import printable
 
 _OTHER_FORMATS = {".pdf", ".svg", ".png", ".jpg", ".jpeg", ".eps", ".tex", ".md", ".json", ".csv", ".docx", ".pptx"}
 

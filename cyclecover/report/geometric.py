@@ -5,7 +5,6 @@ from collections.abc import Iterable, Iterator
 from functools import partial
 
 from cyclecover import plots
-from cyclecover.arrays import Link, arcs_of
 from cyclecover.instance import Instance
 from cyclecover.plots.text import counted
 from cyclecover.report.b_matchings import heaviest_matching, programs_step, slackness_step
@@ -14,6 +13,7 @@ from cyclecover.report.overview import guarantee_sentence
 from cyclecover.report.wording import figure
 from cyclecover.result import Result
 from cyclecover.rounding.geometric import GeometricRun
+from cyclecover.support.arrays import Link, arcs_of
 
 
 class GeometricAccount:

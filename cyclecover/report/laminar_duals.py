@@ -8,9 +8,9 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from cyclecover import plots
-from cyclecover.arrays import Link
 from cyclecover.certificates.reduced_costs import overcharge
 from cyclecover.instance import Instance
+from cyclecover.lp.point import Point, Relaxation
 from cyclecover.methods.k_cycles.laminar import LaminarSteps
 from cyclecover.models.formulation import ends_of
 from cyclecover.plots.scale import to_scale
@@ -20,7 +20,7 @@ from cyclecover.report.slackness import Charges, PricedSet
 from cyclecover.report.wording import MOST_ROWS, braced, figure, rows_shown, selection, summed
 from cyclecover.result import Result
 from cyclecover.rounding.laminar import LaminarCover
-from cyclecover.separation.point import Point, Relaxation
+from cyclecover.support.arrays import Link
 
 _SOLVER_NOISE = 1e-6
 _TOLLS = formula(r"\sum_U 2 y_U")

@@ -8,7 +8,6 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from cyclecover import plots
-from cyclecover.arrays import arcs_of
 from cyclecover.instance import Instance
 from cyclecover.methods.k_cycles.laminar import LaminarSteps
 from cyclecover.plots.spine import place_of
@@ -20,6 +19,7 @@ from cyclecover.result import Result
 from cyclecover.rounding.laminar import LaminarCover
 from cyclecover.rounding.laminar.recursion import Call
 from cyclecover.rounding.laminar.splitting import SplitArc
+from cyclecover.support.arrays import arcs_of
 
 _COMPONENT = prose(r"$\sum 2 y_U$ in this component")
 

@@ -7,7 +7,6 @@ from fractions import Fraction
 from functools import partial
 
 from cyclecover import plots
-from cyclecover.arrays import Cycles, arcs_of
 from cyclecover.instance import Instance
 from cyclecover.methods.m_cycles import CoverSteps
 from cyclecover.plots.layout import cycles_by_index
@@ -22,6 +21,7 @@ from cyclecover.report.wording import figure
 from cyclecover.result import Result
 from cyclecover.rounding.chords import Patching
 from cyclecover.rounding.tour_split import Split
+from cyclecover.support.arrays import Cycles, arcs_of
 
 
 def cover_steps(instance: Instance, result: Result, steps: CoverSteps) -> Iterator[Step]:

@@ -3,12 +3,12 @@
 from functools import partial
 
 from cyclecover.instance import Instance
-from cyclecover.names import printable
 from cyclecover.plots import plot_cover
 from cyclecover.plots.text import counted
 from cyclecover.report.content import Comparison, Picture, Step, Table
 from cyclecover.report.wording import figure
 from cyclecover.result import Result
+from cyclecover.support.labels import printable
 
 EXPLAINED = (
     "laminar",

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from cyclecover.arrays import FloatArray, Link
 from cyclecover.instance import Instance
-from cyclecover.names import printable
 from cyclecover.plots.arrangements import as_graph, uncrowded
 from cyclecover.plots.layout import own_positions
 from cyclecover.plots.text import amount
 from cyclecover.report.content import Number
+from cyclecover.support.arrays import FloatArray, Link
+from cyclecover.support.labels import printable
 
 _LONGEST_NAME = 14
 _MOST_TO_SPREAD = 200

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from cyclecover.arrays import FloatArray, Link, edge
+from cyclecover.support.arrays import FloatArray, Link, edge
 
 _UNUSED_SHOWN = 4
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from cyclecover.arrays import Cycles, DisjointSets, FloatArray, Link, arcs_of, edge
 from cyclecover.errors import ensure
+from cyclecover.support.arrays import Cycles, DisjointSets, FloatArray, Link, arcs_of, edge
 
 
 def drop_lightest_edges(weights: FloatArray, cycles: Cycles) -> list[Link]:

@@ -1,12 +1,12 @@
 """Cut oracles, pricing, the bridge to HiGHS and the cut loop."""
 
-from cyclecover.separation.b_matching import BMatching, best_matching, best_two_factor, solve_b_matching
-from cyclecover.separation.connectivity import subtour_oracle
-from cyclecover.separation.directed import directed_loop
-from cyclecover.separation.extension import with_constraints
-from cyclecover.separation.loop import CutLoop
-from cyclecover.separation.point import Duals, Point, Relaxation, Round
-from cyclecover.separation.pricing import reduced_costs
+from cyclecover.lp.loop import CutLoop
+from cyclecover.lp.point import Duals, Point, Relaxation, Round
+from cyclecover.lp.pricing import reduced_costs
+from cyclecover.models.user_rules import with_constraints
+from cyclecover.separation.loops.b_matching import BMatching, best_matching, best_two_factor, solve_b_matching
+from cyclecover.separation.loops.directed import directed_loop
+from cyclecover.separation.subtours import subtour_oracle
 from cyclecover.separation.user_cuts import checked_oracle
 
 __all__ = [

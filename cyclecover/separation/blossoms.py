@@ -9,13 +9,13 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from cyclecover.arrays import DisjointSets, IntArray
 from cyclecover.clock import Clock
+from cyclecover.lp.loop import CutLoop
+from cyclecover.lp.point import VIOLATION, ZERO, Oracle, Point
 from cyclecover.models.b_matching import BMatchingModel
 from cyclecover.models.cuts import Cut
-from cyclecover.separation.connectivity import starved_side as starved_side
-from cyclecover.separation.loop import CutLoop
-from cyclecover.separation.point import VIOLATION, ZERO, Oracle, Point
+from cyclecover.separation.subtours import starved_side
+from cyclecover.support.arrays import DisjointSets, IntArray
 
 
 def blossom_oracles(formulation: BMatchingModel, clock: Clock, loop: CutLoop | None = None) -> list[Oracle]:

@@ -15,8 +15,8 @@ from itertools import combinations, pairwise
 import numpy as np
 
 from cyclecover.clock import Clock
+from cyclecover.lp.point import VIOLATION, Point
 from cyclecover.models.cuts import Cut
-from cyclecover.separation.point import VIOLATION, Point
 
 _STEPS_PER_ARC = 20_000
 

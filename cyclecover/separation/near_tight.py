@@ -9,8 +9,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from cyclecover.arrays import BoolArray, IntArray
-from cyclecover.separation.point import VIOLATION, Point
+from cyclecover.lp.point import VIOLATION, Point
+from cyclecover.support.arrays import BoolArray, IntArray
 
 _WIDEST = 2.6
 """The most that may cross a set's boundary, in both directions together."""

@@ -8,13 +8,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from cyclecover.arrays import Link, edge
 from cyclecover.clock import Clock
+from cyclecover.lp.point import VIOLATION, Point
 from cyclecover.models.b_matching import BMatchingModel
 from cyclecover.models.cuts import Cut
 from cyclecover.models.formulation import Formulation, ends_of
 from cyclecover.separation.blossoms import blossom_oracles
-from cyclecover.separation.point import VIOLATION, Point
+from cyclecover.support.arrays import Link, edge
 
 
 class TwoMatchingOracle:

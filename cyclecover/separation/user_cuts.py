@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator
 from numbers import Integral, Real
 
 from cyclecover.errors import InputError
+from cyclecover.lp.point import VIOLATION, Oracle, Point
 from cyclecover.models.cuts import Cut, Term
 from cyclecover.models.formulation import Formulation
-from cyclecover.separation.point import VIOLATION, Oracle, Point
-from cyclecover.user_code import definition_of, function_name
+from cyclecover.support.user_code import definition_of, function_name
 
 
 def checked_oracle(oracle: Oracle, formulation: Formulation) -> Oracle:

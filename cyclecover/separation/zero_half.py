@@ -7,7 +7,7 @@ sum, add up to less than 1. The search is Gaussian elimination modulo 2, and may
 
 import numpy as np
 
-from cyclecover.arrays import BoolArray, FloatArray
+from cyclecover.support.arrays import BoolArray, FloatArray
 
 _HEAVIEST = 0.95
 """Combinations that weigh more are violated by too little."""

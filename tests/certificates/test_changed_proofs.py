@@ -10,7 +10,7 @@ import pytest
 import cyclecover as cc
 from cyclecover.certificates.tree import rows
 from cyclecover.exact.tree import pool
-from cyclecover.tolerance import common_divisor
+from cyclecover.optimality import common_divisor
 from tests.brute_force import best_k_cover
 from tests.certificates import stranger
 from tests.certificates.honest import MAKERS, honest, verdict_on

@@ -10,17 +10,18 @@ import numpy as np
 import pytest
 
 import cyclecover as cc
-from cyclecover.certificates import cycle_rows, short_cycles
-from cyclecover.certificates.cycle_rows import CycleCharge, cycle_row
+from cyclecover.certificates.cycles import rows as cycle_rows
+from cyclecover.certificates.cycles import short_cycles
+from cyclecover.certificates.cycles.rows import CycleCharge, cycle_row
+from cyclecover.certificates.cycles.short_cycles import Lengths
 from cyclecover.certificates.evidence import Unsupported
-from cyclecover.certificates.short_cycles import Lengths
 from cyclecover.certificates.tree.box import Box
 from cyclecover.certificates.tree.network import network_of
 from cyclecover.certificates.tree.steps import Step, shrink, weigh
-from cyclecover.exact.undirected import pricing
-from cyclecover.exact.undirected.subsets import broken_subsets
+from cyclecover.exact.branch_and_price import pricing
+from cyclecover.separation.subset_rows import broken_subsets
 from tests.brute_force import covers, exact_costs
-from tests.exact.undirected.inputs import every_cycle, length_of, optima_by_lengths, planar, random_graph, rounded
+from tests.exact.branch_and_price.inputs import every_cycle, length_of, optima_by_lengths, planar, random_graph, rounded
 
 
 def edges_of(cycle):
@@ -170,7 +171,7 @@ def test_work_on_paths_draws_on_the_allowance_of_the_proof(monkeypatch):
 
 def test_a_proof_that_would_be_refused_for_its_work_is_left_out(monkeypatch):
     instance, _ = honest(())
-    monkeypatch.setattr("cyclecover.exact.undirected.weighing.DEARER", 10**9)
+    monkeypatch.setattr("cyclecover.exact.branch_and_price.safe_duals.DEARER", 10**9)
     result = cc.solve(instance, m=3, method="exact")
     assert (result.status, "proof" in result.certificate) == ("optimal", False)
     assert "left out" in result.notes[0]

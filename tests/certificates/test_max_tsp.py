@@ -12,11 +12,10 @@ import cyclecover as cc
 from cyclecover.certificates.duals import bound_from_duals
 from cyclecover.certificates.evidence import Unsupported
 from cyclecover.certificates.tour_duals import gadget_bound, matching_bound
-from cyclecover.methods.proofs import cheapest_exits_proof
+from cyclecover.methods.proofs import b_matching_evidence, cheapest_exits_proof
 from cyclecover.methods.task import Task
-from cyclecover.methods.undirected_proofs import b_matching_evidence
 from cyclecover.models.kite_gadgets import KiteGadgets
-from cyclecover.separation.b_matching import best_matching, solve_b_matching
+from cyclecover.separation.loops.b_matching import best_matching, solve_b_matching
 from tests.methods.max_tsp.test_methods import MAX_TSP, forced
 from tests.rounding.kites.structures import heaviest_tour, kite_rich_weights
 

@@ -12,10 +12,10 @@ import cyclecover as cc
 from cyclecover import Instance
 from cyclecover.certificates.evidence import Unsupported
 from cyclecover.certificates.undirected_duals import perfect_matching_bound, undirected_bound
+from cyclecover.methods.proofs import undirected_proof
 from cyclecover.methods.task import Task
-from cyclecover.methods.undirected_proofs import undirected_proof
 from cyclecover.problem import Problem
-from tests.exact.undirected.inputs import cycle_column_bound, optima_by_lengths, planar, random_graph, rounded
+from tests.exact.branch_and_price.inputs import cycle_column_bound, optima_by_lengths, planar, random_graph, rounded
 
 
 @functools.cache

@@ -9,7 +9,7 @@ from cyclecover.comparison import BOUNDS
 from cyclecover.models import Cut
 from cyclecover.models.cycle_columns import CycleColumnModel
 from tests.comparison import own_models as own
-from tests.exact.undirected.inputs import every_cycle
+from tests.exact.branch_and_price.inputs import every_cycle
 
 RELAXATIONS = {"assignment": 4, "two-factor": 6, "rooted": 2}
 NOT_ONE_MODEL = ("matching", "cycle-columns", "best-rooted")

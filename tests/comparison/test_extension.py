@@ -6,15 +6,15 @@ import pyomo.core as pyo
 import pytest
 
 from cyclecover import InputError, Instance
+from cyclecover.lp.loop import CutLoop
 from cyclecover.models.cuts import Cut, Term
 from cyclecover.models.mtz import MTZModel
 from cyclecover.models.ordered import OrderedModel
 from cyclecover.models.rooted import RootedModel
 from cyclecover.models.subtour import SubtourModel
-from cyclecover.separation.connectivity import subtour_oracle
-from cyclecover.separation.directed import directed_loop
-from cyclecover.separation.extension import with_constraints
-from cyclecover.separation.loop import CutLoop
+from cyclecover.models.user_rules import with_constraints
+from cyclecover.separation.loops.directed import directed_loop
+from cyclecover.separation.subtours import subtour_oracle
 from cyclecover.separation.user_cuts import checked_oracle
 from tests.brute_force import random_digraph
 

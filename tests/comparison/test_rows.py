@@ -9,8 +9,9 @@ import pyomo.core as pyo
 import pytest
 
 import cyclecover as cc
-from cyclecover.comparison import exact_value, solving
+from cyclecover.comparison import solving
 from cyclecover.models import Cut, Term
+from cyclecover.separation.loops import exact_value
 from tests.brute_force import best_m_cover, random_digraph
 from tests.comparison.test_values import brute_force, symmetric, two_cycles_pay
 from tests.public_data import DATA, needs_data, reference_rows

@@ -8,7 +8,7 @@ import pyomo.core as pyo
 import pytest
 
 import cyclecover as cc
-from cyclecover.comparison import BOUNDS, Reference, comparing, cut_loop, gaps, known_cover
+from cyclecover.comparison import BOUNDS, Reference, cut_loop, known_cover, one_instance
 from cyclecover.comparison.request import Request
 from cyclecover.models.cuts import Cut, Term
 from tests.brute_force import best_k_cover, random_digraph
@@ -104,7 +104,7 @@ def test_a_cover_that_is_not_proven_best_is_not_called_an_optimum(monkeypatch):
 
 
 def test_a_quick_solve_that_was_cut_short_is_pointed_out(monkeypatch):
-    monkeypatch.setattr(comparing, "QUICK_SECONDS", 0.0)
+    monkeypatch.setattr(one_instance, "QUICK_SECONDS", 0.0)
     assert "cut short" in cc.bounds(large(40), only="subtour").notes[0]
 
 
@@ -118,7 +118,7 @@ def test_a_bound_beyond_a_cover_of_our_own_is_an_internal_error():
     request = Request.of(SMALL, cc.Problem.of(), cc.Clock(), 0, (), ())
     cover = known_cover.KnownCover(Reference(11, "best cover found"), [[0, 1, 2, 3]], False, False)
     with pytest.raises(cc.InternalError, match="subtour"):
-        gaps.with_gaps_to_cover(cc.bounds(SMALL, gaps=False), request, cover)
+        known_cover.with_gaps_to_cover(cc.bounds(SMALL, gaps=False), request, cover)
 
 
 def test_an_optimum_of_zero_has_no_relative_gap():

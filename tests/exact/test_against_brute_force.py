@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import cyclecover as cc
-from cyclecover.tolerance import optimality_tolerance
+from cyclecover.optimality import optimality_tolerance
 from tests.brute_force import best_k_cover
 from tests.exact.engines import COSTS, ENGINES, clustered, instance_of, planar, solve_with, without_further_cuts
 

@@ -31,7 +31,7 @@ def stop_after(polls, monkeypatch):
 def test_a_run_stopped_at_any_moment_has_a_cover_and_a_true_bound(seed, n, keywords, monkeypatch):
     # What large instances do must be as safe to stop.
     monkeypatch.setattr("cyclecover.exact.tree.node_lp._MANY_VARIABLES", 0 if n == 22 else 10**6)
-    monkeypatch.setattr("cyclecover.exact.guessing._LARGE", 0 if n == 22 else 450)
+    monkeypatch.setattr("cyclecover.exact.primal_heuristics._LARGE", 0 if n == 22 else 450)
     instance = cc.Instance.from_matrix(clustered(seed, n))
     readings = stop_after(math.inf, monkeypatch)
     finished = cc.solve(instance, **keywords)

@@ -10,7 +10,7 @@ import pytest
 import cyclecover as cc
 from cyclecover.certificates.tree.network import whole_costs
 from cyclecover.exact.incumbent import Incumbent
-from cyclecover.separation.highs import Program, Solution
+from cyclecover.lp.highs import Program, Solution
 from tests.brute_force import best_k_cover, closure, exact_costs
 from tests.exact.engines import instance_of, solve_with
 

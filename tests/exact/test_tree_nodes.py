@@ -3,9 +3,9 @@
 import pytest
 
 import cyclecover as cc
-from cyclecover.arrays import arcs_of
 from cyclecover.cli.progress import describe
 from cyclecover.methods.textbook import textbook_search
+from cyclecover.support.arrays import arcs_of
 from tests.brute_force import covers, exact_costs
 from tests.exact.engines import clustered, planar
 

@@ -4,17 +4,17 @@ import numpy as np
 import pytest
 
 import cyclecover as cc
-from cyclecover.arrays import arcs_of, edge
 from cyclecover.certificates.tree.box import Box
 from cyclecover.certificates.tree.network import network_of
 from cyclecover.exact.tree.oracle import zero_half_oracle
 from cyclecover.exact.tree.separating import Separator
+from cyclecover.lp.point import Point
 from cyclecover.models import OrderedModel, SubtourModel
 from cyclecover.models.at_most import AtMostModel
 from cyclecover.models.formulation import ends_of
-from cyclecover.separation.directed import directed_loop
-from cyclecover.separation.point import Point
-from cyclecover.separation.undirected import undirected_loop
+from cyclecover.separation.loops.directed import directed_loop
+from cyclecover.separation.loops.undirected import undirected_loop
+from cyclecover.support.arrays import arcs_of, edge
 from tests.brute_force import covers, exact_costs
 
 

@@ -4,8 +4,8 @@ import pytest
 
 import cyclecover as cc
 from cyclecover.cli.app import run
+from cyclecover.cost_checks import violating_triple
 from cyclecover.generators import FAMILIES, cgk
-from cyclecover.metric import violating_triple
 from tests.brute_force import best_k_cover
 
 

@@ -2,13 +2,13 @@ import numpy as np
 import pytest
 
 from cyclecover import Clock, Instance, OutOfTime
-from cyclecover.arrays import arcs_of
+from cyclecover.lp.bridge import Bridge
+from cyclecover.lp.loop import CutLoop
 from cyclecover.models.desrochers_laporte import DesrochersLaporteModel
 from cyclecover.models.mtz import MTZModel
 from cyclecover.models.multi_flow import MultiFlowModel
 from cyclecover.models.single_flow import SingleFlowModel
-from cyclecover.separation.bridge import Bridge
-from cyclecover.separation.loop import CutLoop
+from cyclecover.support.arrays import arcs_of
 from tests.brute_force import covers, exact_costs, random_digraph
 
 COMPACT = [MTZModel, DesrochersLaporteModel, SingleFlowModel, MultiFlowModel]

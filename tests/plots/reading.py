@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.path import Path
 from matplotlib.text import Text
 
-from cyclecover.arrays import edge
+from cyclecover.support.arrays import edge
 
 
 def drawn(plot, *arguments, **keywords):

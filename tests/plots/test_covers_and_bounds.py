@@ -9,8 +9,8 @@ import pytest
 
 import cyclecover as cc
 from cyclecover import plots
-from cyclecover.arrays import arcs_of
 from cyclecover.comparison import cut_loop
+from cyclecover.support.arrays import arcs_of
 from tests.plots.reading import arcs, artists, drawn, marked, regions, texts
 
 

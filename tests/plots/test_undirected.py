@@ -7,8 +7,8 @@ import pytest
 
 import cyclecover as cc
 from cyclecover import plots
-from cyclecover.arrays import arcs_of
 from cyclecover.plots.arrangements import on_a_circle
+from cyclecover.support.arrays import arcs_of
 from tests.plots.reading import artists, drawn, edges, marked, regions, undirected
 
 

@@ -11,12 +11,16 @@ from tests.public_data import REPOSITORY
 
 PACKAGE = REPOSITORY / "cyclecover"
 LAYERS = [
+    "errors",
+    "support",
     "plain data",
     "formats",
     "generators",
     "certificates",
     "models",
+    "lp",
     "separation",
+    "local_search",
     "rounding",
     "exact",
     "methods",
@@ -31,7 +35,8 @@ TREES = {path: ast.parse(path.read_text("utf-8")) for path in PACKAGE.rglob("*.p
 
 
 def layer_of(name):
-    return name if (PACKAGE / name).is_dir() else "plain data"
+    name = name.removesuffix(".py")
+    return name if name == "errors" or (PACKAGE / name).is_dir() else "plain data"
 
 
 def imports():
@@ -58,7 +63,7 @@ def test_the_checker_imports_only_plain_data():
     for path, layer, name in imports():
         if layer == "certificates":
             assert name[0] not in ("pyomo", "highspy"), path
-            assert name[0] != "cyclecover" or layer_of(name[1]) in ("plain data", "certificates"), path
+            assert name[0] != "cyclecover" or layer_of(name[1]) in (*LAYERS[:3], "certificates"), path
 
 
 def test_only_one_module_imports_highs():

@@ -3,12 +3,15 @@
 import csv
 import json
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 
 import cyclecover as cc
-from tests.project.surface import surface
+from cyclecover.experiments.functions import hashed_module
+from tests.project.surface import exported, surface
 
 RELEASED = Path(__file__).parent / "released"
 
@@ -67,6 +70,20 @@ def test_every_saved_sweep_opens_whole_and_has_nothing_left_to_run(folder, tmp_p
     for row, record in zip(rows, state.records(), strict=True):
         values = {column: getattr(record, column) for column, cell in row.items() if cell}
         assert values == {key: row[key] if isinstance(v, str) else json.loads(row[key]) for key, v in values.items()}
+
+
+@pytest.mark.skipif(sys.version_info[:2] != (3, 11), reason="the saved hashes are of Python 3.11's bytecode")
+def test_a_saved_sweep_of_functions_has_nothing_left_to_run(tmp_path):
+    copy = shutil.copytree(RELEASED / "function-sweep-0.2.0", tmp_path / "copy")
+    finished = subprocess.run([sys.executable, "run.py"], cwd=copy, capture_output=True, text=True, check=True)
+    performed, earlier = map(int, finished.stdout.split())
+    assert (performed, earlier) == (0, 2)
+
+
+@pytest.mark.parametrize("snapshot", sorted(RELEASED.glob("modules-*.json")), ids=lambda path: path.stem)
+def test_every_released_name_counts_in_a_models_hash_as_it_did(snapshot):
+    now, then = exported(), json.loads(snapshot.read_text())
+    assert {name: hashed_module(now[name]) for name in then} == then
 
 
 def test_a_later_format_is_refused_with_the_remedy():

@@ -10,10 +10,10 @@ import matplotlib
 import pytest
 
 import cyclecover as cc
-from cyclecover.names import printable
 from cyclecover.report.content import prose
 from cyclecover.report.mathml import markup
 from cyclecover.report.page import render
+from cyclecover.support.labels import printable
 from tests.report.runs import NAMES, RUNS, parsed, report_of, shipped
 
 

@@ -8,16 +8,16 @@ import pytest
 
 import cyclecover as cc
 from cyclecover.certificates.reduced_costs import overcharge
+from cyclecover.lp.assignment import Bottleneck, solve_assignment
+from cyclecover.lp.bridge import Bridge
+from cyclecover.lp.loop import CutLoop
+from cyclecover.lp.point import Point
 from cyclecover.models.ordered import OrderedModel
 from cyclecover.models.rooted import RootedModel
 from cyclecover.models.subtour import SubtourModel
 from cyclecover.separation import best_two_factor
-from cyclecover.separation.assignment import Bottleneck, solve_assignment
-from cyclecover.separation.bridge import Bridge
-from cyclecover.separation.connectivity import underfed_sets
-from cyclecover.separation.directed import directed_loop
-from cyclecover.separation.loop import CutLoop
-from cyclecover.separation.point import Point
+from cyclecover.separation.loops.directed import directed_loop
+from cyclecover.separation.subtours import underfed_sets
 from tests.brute_force import best_k_cover, random_digraph
 
 

@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cyclecover.arrays import BoolArray, IntArray, Link
 from cyclecover.certificates.tree.network import SAFE, Integers, Network
+from cyclecover.support.arrays import BoolArray, IntArray, Link
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,11 +6,11 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from cyclecover.arrays import BoolArray, FloatArray, IntArray
 from cyclecover.certificates.evidence import require
 from cyclecover.instance import Instance, minimised
+from cyclecover.optimality import common_divisor
 from cyclecover.problem import Problem
-from cyclecover.tolerance import common_divisor
+from cyclecover.support.arrays import BoolArray, FloatArray, IntArray
 
 Integers: TypeAlias = NDArray[Any]
 """64-bit integers where nothing can overflow, and Python's unbounded ones elsewhere."""

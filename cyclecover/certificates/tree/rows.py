@@ -8,11 +8,11 @@ from functools import cached_property
 
 import numpy as np
 
-from cyclecover.arrays import Cycles, FloatArray, IntArray, arcs_of, edge
 from cyclecover.certificates.evidence import require
 from cyclecover.certificates.tree.box import Box
 from cyclecover.certificates.tree.network import Integers, Network
 from cyclecover.problem import Problem
+from cyclecover.support.arrays import Cycles, FloatArray, IntArray, arcs_of, edge
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cyclecover.arrays import FloatArray, IntArray
 from cyclecover.certificates.tree.box import Box
 from cyclecover.exact.tree.node_lp import LP
+from cyclecover.support.arrays import FloatArray, IntArray
 
 _PROBES = 8
 """The most variables that are tried out at one node."""

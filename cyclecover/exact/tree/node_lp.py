@@ -8,13 +8,13 @@ from typing import Protocol
 
 import numpy as np
 
-from cyclecover.arrays import BoolArray, FloatArray, IntArray
 from cyclecover.certificates.tree.box import Box
 from cyclecover.certificates.tree.network import Integers, Network
 from cyclecover.certificates.tree.steps import Step, weigh
 from cyclecover.clock import Clock
 from cyclecover.exact.tree.pool import Inequality, Pool
-from cyclecover.separation.highs import Program, Rows, Solution
+from cyclecover.lp.highs import Program, Rows, Solution
+from cyclecover.support.arrays import BoolArray, FloatArray, IntArray
 
 _RAY_SIZE = 2.0**36
 _PURGE_BATCH = 15

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal, TypeAlias
 
-from cyclecover.separation.point import Point
+from cyclecover.lp.point import Point
 
 Ending: TypeAlias = Literal["branched", "bound", "cover", "infeasible", "undecided", "open"]
 

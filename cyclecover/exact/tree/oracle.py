@@ -4,13 +4,13 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from cyclecover.arrays import FloatArray, IntArray
 from cyclecover.certificates.tree.network import Network
 from cyclecover.certificates.tree.rows import Row
 from cyclecover.exact.tree.pool import Inequality
 from cyclecover.exact.tree.separating import Separator
+from cyclecover.lp.point import VIOLATION, Oracle, Point
 from cyclecover.models.cuts import Cut, Term
-from cyclecover.separation.point import VIOLATION, Oracle, Point
+from cyclecover.support.arrays import FloatArray, IntArray
 
 _SETS, _CUTS, _REMEMBERED = 800, 40, 200
 

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from cyclecover.arrays import BoolArray, FloatArray, IntArray
-from cyclecover.certificates.cycle_rows import CycleRow
+from cyclecover.certificates.cycles.rows import CycleRow
 from cyclecover.certificates.tree import rows
 from cyclecover.certificates.tree.box import Box
 from cyclecover.certificates.tree.network import Integers, Network
 from cyclecover.certificates.tree.rows import Row, UserRow
 from cyclecover.certificates.tree.steps import Charging
+from cyclecover.support.arrays import BoolArray, FloatArray, IntArray
 
 _TABLE_BYTES = 200_000_000
 _MOST_SLOTS = 4_000

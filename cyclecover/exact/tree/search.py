@@ -9,16 +9,16 @@ from typing import Protocol
 
 import numpy as np
 
-from cyclecover.arrays import FloatArray, IntArray
 from cyclecover.certificates.tree.box import Box
 from cyclecover.certificates.tree.network import Integers
 from cyclecover.exact.tree.branching import Branch, PseudoCosts
 from cyclecover.exact.tree.node_lp import LP, Multipliers
 from cyclecover.exact.tree.nodes import Ending
 from cyclecover.exact.tree.pool import Inequality
-from cyclecover.exact.tree.record import Record, Trace
-from cyclecover.separation.highs import Solution
-from cyclecover.separation.point import VIOLATION
+from cyclecover.exact.tree.proof_log import Record, Trace
+from cyclecover.lp.highs import Solution
+from cyclecover.lp.point import VIOLATION
+from cyclecover.support.arrays import FloatArray, IntArray
 
 _OPEN_BYTES = 200_000_000
 """When the open nodes take this much memory, the search goes depth first, which adds few more."""

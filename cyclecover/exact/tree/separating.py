@@ -5,14 +5,14 @@ from functools import lru_cache
 
 import numpy as np
 
-from cyclecover.arrays import BoolArray, FloatArray, IntArray
 from cyclecover.certificates.tree import rows
 from cyclecover.certificates.tree.network import Network
 from cyclecover.exact.tree.pool import Inequality, halved, subtour
-from cyclecover.separation.connectivity import underfed_sets
+from cyclecover.lp.point import VIOLATION, Point
 from cyclecover.separation.near_tight import Shrunk, components, distinct
-from cyclecover.separation.point import VIOLATION, Point
+from cyclecover.separation.subtours import underfed_sets
 from cyclecover.separation.zero_half import odd_combinations
+from cyclecover.support.arrays import BoolArray, FloatArray, IntArray
 
 _MOST_SLACK = 0.3
 _LEAST_VIOLATION = 1e-3

@@ -5,14 +5,13 @@ from contextlib import suppress
 
 import numpy as np
 
-from cyclecover.arrays import Cycles
 from cyclecover.errors import InputError, OutOfTime
-from cyclecover.methods.k_cycles.groundwork import Groundwork
-from cyclecover.methods.k_cycles.improving import improve_with_credit
+from cyclecover.methods.k_cycles.run import Groundwork, improve_with_credit
 from cyclecover.methods.obstacles import strong_components
 from cyclecover.methods.proofs import named_rows
 from cyclecover.methods.task import Outcome, Task
 from cyclecover.rounding.directed import repeated_assignment, skip_repeats
+from cyclecover.support.arrays import Cycles
 
 
 def solve_by_patching(task: Task) -> Outcome:

@@ -7,20 +7,20 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
-from cyclecover.arrays import arcs_of
 from cyclecover.certificates.subsets import LARGEST_SUBSET_PROGRAM
 from cyclecover.errors import OutOfTime, ensure
 from cyclecover.exact.branch_and_cut import branch_and_cut
 from cyclecover.exact.incumbent import Incumbent
 from cyclecover.exact.milp import milp_of_cycles, milp_of_walks
-from cyclecover.exact.setting import Findings, Setting
+from cyclecover.exact.search_input import Findings, Setting
 from cyclecover.exact.subset_program import search_subsets, subset_work
 from cyclecover.exact.tree.nodes import TreeNode
-from cyclecover.methods.k_cycles.groundwork import Groundwork
+from cyclecover.lp.point import Relaxation
+from cyclecover.methods.k_cycles.run import Groundwork
 from cyclecover.methods.proofs import strongest
 from cyclecover.methods.task import Outcome, Proof, Search, Task
 from cyclecover.rounding.directed import local_search
-from cyclecover.separation.point import Relaxation
+from cyclecover.support.arrays import arcs_of
 
 Engine: TypeAlias = Literal["branch-and-cut", "subset-program", "milp"]
 

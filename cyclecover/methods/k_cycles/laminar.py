@@ -6,13 +6,11 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from cyclecover.arrays import Cycles, least_entry
 from cyclecover.errors import InputError, OutOfTime
 from cyclecover.instance import Instance
+from cyclecover.lp.point import Relaxation
 from cyclecover.methods.k_cycles.baselines import solve_by_patching
 from cyclecover.methods.k_cycles.exact import solve_exactly
-from cyclecover.methods.k_cycles.groundwork import Groundwork
-from cyclecover.methods.k_cycles.improving import improve_with_credit
 from cyclecover.methods.k_cycles.root_sets import (
     MANY_ROOT_SETS,
     count_root_sets,
@@ -20,11 +18,12 @@ from cyclecover.methods.k_cycles.root_sets import (
     least_rooted,
     rooted_relaxation,
 )
+from cyclecover.methods.k_cycles.run import Groundwork, improve_with_credit
 from cyclecover.methods.proofs import named, named_numbers, named_rows, strongest
 from cyclecover.methods.task import Outcome, Task
 from cyclecover.rounding.directed import skip_repeats
 from cyclecover.rounding.laminar import LaminarCover, ratio, round_relaxation
-from cyclecover.separation.point import Relaxation
+from cyclecover.support.arrays import Cycles, least_entry
 
 _FEW_ROOT_SETS = 5000
 

@@ -9,21 +9,21 @@ from typing import Any
 
 import numpy as np
 
-from cyclecover.arrays import FloatArray, Link
 from cyclecover.certificates.directed_duals import directed_bound
 from cyclecover.certificates.limits import count_numbers
 from cyclecover.certificates.root_sets import MOST_ROOT_SETS
 from cyclecover.clock import Clock
 from cyclecover.errors import ensure
 from cyclecover.instance import Instance
+from cyclecover.lp.assignment import Assignment, solve_assignment
+from cyclecover.lp.point import Relaxation
 from cyclecover.methods.obstacles import strong_components
 from cyclecover.methods.proofs import directed_proof, named_rows
 from cyclecover.methods.task import Search, Task
 from cyclecover.models.rooted import RootedModel
 from cyclecover.problem import Problem
-from cyclecover.separation.assignment import Assignment, solve_assignment
-from cyclecover.separation.directed import directed_core, directed_loop
-from cyclecover.separation.point import Relaxation
+from cyclecover.separation.loops.directed import directed_core, directed_loop
+from cyclecover.support.arrays import FloatArray, Link
 
 MANY_ROOT_SETS = MOST_ROOT_SETS
 """Beyond this, an enumeration may take hours."""

@@ -6,7 +6,6 @@ from cyclecover.errors import InputError, ensure
 from cyclecover.methods.m_cycles.run import Run
 from cyclecover.methods.proofs import named
 from cyclecover.methods.task import Outcome, Task
-from cyclecover.names import printable
 from cyclecover.rounding.chords import (
     Closing,
     close_with_best_chords,
@@ -14,6 +13,7 @@ from cyclecover.rounding.chords import (
     close_with_shifted_chords,
 )
 from cyclecover.rounding.chords.closing import chord_limit, most_cycles_in_theory
+from cyclecover.support.labels import printable
 
 
 def solve_by_random_chords(task: Task) -> Outcome:

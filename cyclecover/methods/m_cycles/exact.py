@@ -7,25 +7,24 @@ from typing import Any
 
 import numpy as np
 
-from cyclecover.arrays import Cycles, FloatArray
 from cyclecover.certificates.girth import LARGEST_GIRTH_CHECK
 from cyclecover.errors import OutOfTime, ensure
 from cyclecover.exact.branch_and_cut import branch_and_cut
-from cyclecover.exact.edge_covers import cover_from_factor, cover_from_point
+from cyclecover.exact.branch_and_price.search import branch_and_price
 from cyclecover.exact.incumbent import Incumbent
-from cyclecover.exact.setting import Setting
+from cyclecover.exact.primal_heuristics import cover_from_factor, cover_from_point
+from cyclecover.exact.search_input import Setting
 from cyclecover.exact.tree.nodes import TreeNode
-from cyclecover.exact.undirected.branch_and_price import branch_and_price
 from cyclecover.instance import minimised
-from cyclecover.methods.proofs import strongest
+from cyclecover.lp.point import Relaxation
+from cyclecover.methods.proofs import strongest, two_factor_proof, undirected_proof
 from cyclecover.methods.task import Outcome, Proof, Search, Task
-from cyclecover.methods.undirected_proofs import two_factor_proof, undirected_proof
 from cyclecover.models.at_most import AtMostModel
 from cyclecover.models.cuts import Cut
 from cyclecover.rounding.undirected import greedy_cover
-from cyclecover.separation.b_matching import BMatching, best_two_factor, run_until_stopped
-from cyclecover.separation.point import Relaxation
-from cyclecover.separation.undirected import undirected_loop
+from cyclecover.separation.loops.b_matching import BMatching, best_two_factor, run_until_stopped
+from cyclecover.separation.loops.undirected import undirected_loop
+from cyclecover.support.arrays import Cycles, FloatArray
 
 _FIRST_PATIENCE = 3
 """Branch-and-cut hands over to branch-and-price once it has met this many 2-factors with too few cycles."""

@@ -6,11 +6,10 @@ from cyclecover.certificates.geometric_ratio import obstacle_to_ratio, stated_ra
 from cyclecover.errors import InputError, OutOfTime
 from cyclecover.instance import Instance
 from cyclecover.methods.m_cycles.run import Run
-from cyclecover.methods.proofs import named_rows
+from cyclecover.methods.proofs import b_matching_evidence, named_rows
 from cyclecover.methods.task import Outcome, Task
-from cyclecover.methods.undirected_proofs import b_matching_evidence
 from cyclecover.rounding.geometric import GeometricRun, chain_parameter, geometric_cover
-from cyclecover.separation.b_matching import BMatching, best_matching
+from cyclecover.separation.loops.b_matching import BMatching, best_matching
 
 
 def solve_geometric(task: Task) -> Outcome:

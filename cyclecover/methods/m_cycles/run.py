@@ -6,20 +6,18 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 
-from cyclecover.arrays import Cycles, FloatArray
 from cyclecover.errors import OutOfTime
 from cyclecover.instance import minimised
-from cyclecover.methods.credit import another_start_won
-from cyclecover.methods.proofs import named, named_rows
-from cyclecover.methods.task import Outcome, Task
-from cyclecover.methods.undirected_proofs import two_factor_proof
+from cyclecover.methods.proofs import named, named_rows, two_factor_proof
+from cyclecover.methods.task import Outcome, Task, another_start_won
+from cyclecover.optimality import proves_optimal
 from cyclecover.rounding.chords import Closing, Patching, patch_to_tour
 from cyclecover.rounding.geometric import GeometricRun
 from cyclecover.rounding.tour_split import Split
 from cyclecover.rounding.undirected import greedy_cover, repair
 from cyclecover.rounding.undirected.improvement import default_effort, improve_from
-from cyclecover.separation.b_matching import BMatching, best_two_factor
-from cyclecover.tolerance import proves_optimal
+from cyclecover.separation.loops.b_matching import BMatching, best_two_factor
+from cyclecover.support.arrays import Cycles, FloatArray
 
 
 @dataclass(frozen=True)

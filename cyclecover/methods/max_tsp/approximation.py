@@ -10,15 +10,14 @@ import numpy as np
 from cyclecover.certificates.max_tsp import promised_ratio
 from cyclecover.errors import OutOfTime
 from cyclecover.instance import Instance, minimised
-from cyclecover.methods.credit import another_start_won
 from cyclecover.methods.m_cycles.exact import solve_exactly
 from cyclecover.methods.max_tsp.relaxations import Relaxations
 from cyclecover.methods.proofs import named, named_rows
-from cyclecover.methods.task import Outcome, Search, Task
+from cyclecover.methods.task import Outcome, Search, Task, another_start_won
+from cyclecover.optimality import proves_optimal
 from cyclecover.rounding.kites import CompletedClasses
 from cyclecover.rounding.undirected import complete_tour, greedy_cover, repair
 from cyclecover.rounding.undirected.improvement import default_effort, improve_from
-from cyclecover.tolerance import proves_optimal
 
 
 @dataclass

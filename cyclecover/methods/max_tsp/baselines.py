@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-from cyclecover.arrays import Cycles, Link
 from cyclecover.instance import Instance
 from cyclecover.methods.max_tsp.approximation import Draft, approximate
 from cyclecover.methods.max_tsp.relaxations import Relaxations
@@ -10,6 +9,7 @@ from cyclecover.methods.proofs import named_rows
 from cyclecover.methods.task import Outcome, Task
 from cyclecover.rounding.kites import CompletedClasses, complete_classes
 from cyclecover.rounding.tour_baselines import drop_lightest_edges, serdyukov_classes
+from cyclecover.support.arrays import Cycles, Link
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from cyclecover.arrays import arcs_of
 from cyclecover.certificates.max_tsp import LARGEST_ENUMERATED, promised_ratio
 from cyclecover.errors import OutOfTime, ensure
 from cyclecover.instance import Instance
@@ -19,6 +18,7 @@ from cyclecover.methods.task import Outcome, Search, Task
 from cyclecover.rounding.kites import complete_classes, find_kites, path_classes
 from cyclecover.rounding.kites.odd import Bypass
 from cyclecover.rounding.kites.skeleton import Weight, weight_of
+from cyclecover.support.arrays import arcs_of
 
 
 def solve_by_kites(task: Task, *, first_tier: int = 1, force_odd_fallback: bool = False) -> Outcome:

@@ -1,13 +1,12 @@
 """The three b-matchings behind the Max TSP approximations. Each one also bounds the heaviest tour."""
 
-from cyclecover.arrays import Cycles, Link
 from cyclecover.errors import ensure
-from cyclecover.methods.proofs import named_rows, prove, strongest
+from cyclecover.methods.proofs import b_matching_evidence, named_rows, prove, strongest, two_factor_proof
 from cyclecover.methods.task import Proof, Task
-from cyclecover.methods.undirected_proofs import b_matching_evidence, two_factor_proof
 from cyclecover.models.kite_gadgets import KiteGadgets
 from cyclecover.rounding.kites import RelaxedCover, Skeleton
-from cyclecover.separation.b_matching import BMatching, best_matching, best_two_factor, solve_b_matching
+from cyclecover.separation.loops.b_matching import BMatching, best_matching, best_two_factor, solve_b_matching
+from cyclecover.support.arrays import Cycles, Link
 
 
 class Relaxations:

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
-from cyclecover.arrays import Link
 from cyclecover.rounding.kites import CompletedClasses, PathClasses, RelaxedCover, Skeleton
+from cyclecover.support.arrays import Link
 
 
 @dataclass(frozen=True)

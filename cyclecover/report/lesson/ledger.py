@@ -4,12 +4,12 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from functools import partial
 
-from cyclecover.arrays import Link
 from cyclecover.report.content import Comparison, Number, Table, formula, prose
 from cyclecover.report.lesson.links import Links
 from cyclecover.report.lesson.rounds import CutRound, Dual, Members
 from cyclecover.report.lesson.vocabulary import Vocabulary
 from cyclecover.report.wording import cut_off
+from cyclecover.support.arrays import Link
 
 
 class Ledger:

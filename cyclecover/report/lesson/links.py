@@ -9,9 +9,9 @@ from functools import cached_property
 
 import numpy as np
 
-from cyclecover.arrays import BoolArray, IntArray, Link, arcs_of, edge
 from cyclecover.errors import InputError
 from cyclecover.instance import Instance
+from cyclecover.support.arrays import BoolArray, IntArray, Link, arcs_of, edge
 
 _DIGITS = 8
 """Of a typical cost. The solver's duals are good to more, so they can be recognised as fractions of a unit."""

@@ -9,16 +9,16 @@ import numpy as np
 from cyclecover.errors import InputError
 from cyclecover.exact.decoding import walks_of
 from cyclecover.instance import Instance
+from cyclecover.lp.point import Point
 from cyclecover.models.formulation import ends_of
-from cyclecover.names import printable
 from cyclecover.plots.layout import cycles_by_index
 from cyclecover.problem import Problem
 from cyclecover.report.content import Step
 from cyclecover.report.lesson.links import Links
 from cyclecover.report.lesson.rounds import cut_rounds
-from cyclecover.report.lesson.telling import Lesson
+from cyclecover.report.lesson.steps import Lesson
 from cyclecover.result import Result
-from cyclecover.separation.point import Point
+from cyclecover.support.labels import printable
 
 MOST_VERTICES = 200
 """The page holds every link, and checks them all whenever the student moves."""

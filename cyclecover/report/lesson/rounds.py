@@ -14,14 +14,13 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from cyclecover.arrays import DisjointSets, FloatArray, Link
 from cyclecover.clock import Clock
 from cyclecover.errors import ensure
+from cyclecover.lp.highs import Program, Rows, Solution
+from cyclecover.lp.point import VIOLATION, Point
 from cyclecover.report.lesson.links import Links
-from cyclecover.separation.connectivity import underfed_sets
-from cyclecover.separation.exact_subtours import exactly_underfed
-from cyclecover.separation.highs import Program, Rows, Solution
-from cyclecover.separation.point import VIOLATION, Point
+from cyclecover.separation.subtours import exactly_underfed, underfed_sets
+from cyclecover.support.arrays import DisjointSets, FloatArray, Link
 
 Members: TypeAlias = frozenset[int]
 

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from cyclecover.arrays import FloatArray
 from cyclecover.instance import Instance
 from cyclecover.report.lesson.links import Links
 from cyclecover.report.lesson.rounds import CutRound, Members
 from cyclecover.report.scenes import drawn_links, drawn_vertices, schematic
+from cyclecover.support.arrays import FloatArray
 
 
 def lesson_scene(

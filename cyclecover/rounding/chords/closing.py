@@ -8,10 +8,10 @@ from itertools import accumulate
 
 import numpy as np
 
-from cyclecover.arrays import Cycles, FloatArray, IntArray
 from cyclecover.clock import Clock
 from cyclecover.rounding.tour_split.pieces import cut
 from cyclecover.rounding.undirected.lengths import plan_lengths
+from cyclecover.support.arrays import Cycles, FloatArray, IntArray
 
 
 @dataclass(frozen=True)

@@ -6,11 +6,11 @@ from itertools import product
 
 import numpy as np
 
-from cyclecover.arrays import Cycles, FloatArray, IntArray, Link, arcs_of, edge
 from cyclecover.clock import Clock
+from cyclecover.local_search.neighbours import nearest
 from cyclecover.rounding.chords.rotations import Paths, Rings
 from cyclecover.rounding.undirected.factor import Factor
-from cyclecover.rounding.undirected.neighbours import nearest
+from cyclecover.support.arrays import Cycles, FloatArray, IntArray, Link, arcs_of, edge
 
 _BEAM = 200
 _ROTATIONS = 3

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cyclecover.arrays import FloatArray, IntArray
 from cyclecover.rounding.undirected.factor import Factor
+from cyclecover.support.arrays import FloatArray, IntArray
 
 
 class Rings:

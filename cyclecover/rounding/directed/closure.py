@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cyclecover.arrays import Cycles, FloatArray, arcs_of
 from cyclecover.clock import Clock
 from cyclecover.errors import ensure
+from cyclecover.support.arrays import Cycles, FloatArray, arcs_of
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cyclecover.arrays import Cycles, DisjointSets, FloatArray, arcs_of, cycles_of
 from cyclecover.clock import Clock
+from cyclecover.lp.assignment import Assignment, solve_assignment
+from cyclecover.lp.point import VIOLATION, Point
+from cyclecover.lp.pricing import nearest_neighbour_order
 from cyclecover.rounding.directed.patching import patch
-from cyclecover.separation.assignment import Assignment, solve_assignment
-from cyclecover.separation.point import VIOLATION, Point
-from cyclecover.separation.pricing import nearest_neighbour_order
+from cyclecover.support.arrays import Cycles, DisjointSets, FloatArray, arcs_of, cycles_of
 
 
 def guided_cover(

@@ -7,21 +7,16 @@ from itertools import chain
 
 import numpy as np
 
-from cyclecover.arrays import Cycles, FloatArray, Link, arcs_of, cycles_of
 from cyclecover.clock import Clock
 from cyclecover.errors import OutOfTime
+from cyclecover.local_search.cover_string import read, written
+from cyclecover.local_search.graph import Graph, Rules, passable
+from cyclecover.local_search.neighbours import candidate_lists, estimate_arc_prices, estimate_prices, shuffled_links
+from cyclecover.local_search.search import Search
+from cyclecover.lp.point import Point
 from cyclecover.rounding.directed.construction import guided_cover
-from cyclecover.rounding.local_search.graph import Graph, Rules, passable
-from cyclecover.rounding.local_search.search import Search
-from cyclecover.rounding.local_search.text import read, written
 from cyclecover.rounding.undirected.improvement import random_tours
-from cyclecover.rounding.undirected.neighbours import (
-    candidate_lists,
-    estimate_arc_prices,
-    estimate_prices,
-    shuffled_links,
-)
-from cyclecover.separation.point import Point
+from cyclecover.support.arrays import Cycles, FloatArray, Link, arcs_of, cycles_of
 
 _MOST_TWO_WAY = 3000
 """Beyond this many vertices, a second matrix is not worth its memory."""

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cyclecover.arrays import Cycles, FloatArray, arcs_of, cycles_of
 from cyclecover.clock import Clock
+from cyclecover.support.arrays import Cycles, FloatArray, arcs_of, cycles_of
 
 
 def patch(

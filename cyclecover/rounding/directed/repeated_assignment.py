@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cyclecover.arrays import Cycles, FloatArray
 from cyclecover.clock import Clock
-from cyclecover.separation.assignment import Assignment, solve_assignment
+from cyclecover.lp.assignment import Assignment, solve_assignment
+from cyclecover.support.arrays import Cycles, FloatArray
 
 
 def repeated_assignment(

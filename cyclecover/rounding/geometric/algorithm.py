@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from cyclecover.arrays import Link, arcs_of
 from cyclecover.clock import Clock
 from cyclecover.errors import InputError, InternalError
 from cyclecover.instance import Instance, minimised
@@ -14,6 +13,7 @@ from cyclecover.rounding.geometric.inequalities import Inequality, joint_inequal
 from cyclecover.rounding.geometric.tour import interleave, ladder_tour, orient
 from cyclecover.rounding.tour_split import Split, best_shift
 from cyclecover.rounding.undirected import plan_lengths
+from cyclecover.support.arrays import Link, arcs_of
 
 
 @dataclass(frozen=True)

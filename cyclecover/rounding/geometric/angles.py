@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cyclecover.arrays import FloatArray, Link
+from cyclecover.support.arrays import FloatArray, Link
 
 
 def directions(points: FloatArray, edges: Sequence[Link]) -> FloatArray:

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cyclecover.arrays import FloatArray, Link
 from cyclecover.clock import Clock
 from cyclecover.errors import InputError
 from cyclecover.problem import whole_number
 from cyclecover.rounding.geometric.angles import directions, pairwise_cosines
 from cyclecover.rounding.undirected.greedy import join_paths
+from cyclecover.support.arrays import FloatArray, Link
 
 
 def chain_parameter(n: int, dimension: int, wanted: int | None = None) -> int:

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from cyclecover.arrays import FloatArray, Link
 from cyclecover.errors import ensure
+from cyclecover.support.arrays import FloatArray, Link
 
 _RELATIVE_SLACK = 1e-9
 _UNDERFLOW_SLACK = 1e-315

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from cyclecover.arrays import FloatArray, Link
+from cyclecover.support.arrays import FloatArray, Link
 
 
 def interleave(chains: Sequence[Sequence[Link]], light: Sequence[Link]) -> list[Link]:

@@ -3,7 +3,6 @@
 from collections import Counter
 from dataclasses import dataclass
 
-from cyclecover.arrays import Link
 from cyclecover.clock import Clock
 from cyclecover.errors import InputError, ensure
 from cyclecover.rounding.kites.colouring import PathColouring
@@ -15,6 +14,7 @@ from cyclecover.rounding.kites.relaxed_cover import RelaxedCover
 from cyclecover.rounding.kites.skeleton import Skeleton, Weight
 from cyclecover.rounding.kites.three_colouring import colour_first_graph
 from cyclecover.rounding.kites.two_colouring import colour_second_graph
+from cyclecover.support.arrays import Link
 
 
 @dataclass(frozen=True)

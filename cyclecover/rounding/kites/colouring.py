@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from cyclecover.arrays import Link
 from cyclecover.errors import ensure
+from cyclecover.support.arrays import Link
 
 FIRST_PALETTE = (0, 1, 2)
 SECOND_PALETTE = (3, 4)

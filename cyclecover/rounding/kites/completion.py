@@ -15,12 +15,12 @@ The kites are taken one at a time. The next tier begins when a search fails or p
 from collections import Counter
 from collections.abc import Sequence
 
-from cyclecover.arrays import Link
 from cyclecover.clock import Clock
 from cyclecover.rounding.kites.colouring import ALL_COLOURS, FIRST_PALETTE, SECOND_PALETTE, PathColouring
 from cyclecover.rounding.kites.exchange import Exchange
 from cyclecover.rounding.kites.recolouring import recolour
 from cyclecover.rounding.kites.skeleton import Kite, Skeleton
+from cyclecover.support.arrays import Link
 
 MILP_TIER = 4
 

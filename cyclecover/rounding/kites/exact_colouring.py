@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator, Mapping
 
-from cyclecover.arrays import DisjointSets, Link
 from cyclecover.clock import Clock
 from cyclecover.errors import InternalError, OutOfTime
+from cyclecover.lp.loop import CutLoop
+from cyclecover.lp.point import Point
 from cyclecover.models.cuts import Cut
 from cyclecover.models.path_colouring import PathColouringModel
 from cyclecover.rounding.kites.colouring import ALL_COLOURS, PathColouring
-from cyclecover.separation.loop import CutLoop
-from cyclecover.separation.point import Point
+from cyclecover.support.arrays import DisjointSets, Link
 
 
 def colour_exactly(n: int, multiplicities: Mapping[Link, int], clock: Clock) -> PathColouring:

@@ -5,7 +5,6 @@ from collections.abc import Container, Iterable
 from dataclasses import dataclass
 from typing import TypeVar
 
-from cyclecover.arrays import Link, edge
 from cyclecover.clock import Clock
 from cyclecover.errors import InternalError, ensure
 from cyclecover.rounding.kites.moves import Vertices
@@ -13,6 +12,7 @@ from cyclecover.rounding.kites.orientation import orient
 from cyclecover.rounding.kites.relaxed_cover import RelaxedCover
 from cyclecover.rounding.kites.skeleton import Kite, Skeleton, Weight, weight_of
 from cyclecover.rounding.kites.tables import Position, best_exit, best_move, best_split
+from cyclecover.support.arrays import Link, edge
 
 _Entry = TypeVar("_Entry")
 

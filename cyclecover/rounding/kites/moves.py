@@ -12,7 +12,7 @@ from functools import cache
 from itertools import combinations, product
 from typing import NamedTuple, TypeAlias
 
-from cyclecover.arrays import Link
+from cyclecover.support.arrays import Link
 
 Vertices: TypeAlias = tuple[int, ...]
 Edges: TypeAlias = tuple[Link, ...]

@@ -13,8 +13,8 @@ from functools import cached_property
 
 import numpy as np
 
-from cyclecover.arrays import Link, edge
 from cyclecover.instance import Instance
+from cyclecover.support.arrays import Link, edge
 
 
 @dataclass(frozen=True)

@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations
 
-from cyclecover.arrays import Link
 from cyclecover.clock import Clock
 from cyclecover.rounding.kites.colouring import PathColouring
+from cyclecover.support.arrays import Link
 
 NODE_LIMIT = 2000
 

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
-from cyclecover.arrays import Link, edge
 from cyclecover.rounding.kites.skeleton import Kite, Skeleton, Weight, weight_of
 from cyclecover.rounding.kites.tables import Trace
+from cyclecover.support.arrays import Link, edge
 
 
 @dataclass(frozen=True)

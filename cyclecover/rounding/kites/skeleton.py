@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import TypeAlias
 
-from cyclecover.arrays import Cycles, Link, arcs_of, edge
+from cyclecover.support.arrays import Cycles, Link, arcs_of, edge
 
 Kite: TypeAlias = tuple[int, ...]
 """A cycle of C that is too dense in 2C + M to split into three path sets.

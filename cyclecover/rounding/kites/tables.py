@@ -10,8 +10,8 @@ from functools import cache
 from itertools import combinations
 from typing import NamedTuple, TypeAlias, TypeVar
 
-from cyclecover.arrays import edge
 from cyclecover.rounding.kites.moves import Edges, Move, Vertices, candidate_moves, passes_first_test, second_score
+from cyclecover.support.arrays import edge
 
 Trace: TypeAlias = frozenset[tuple[int, int]]
 """A kite's half-edges in local numbers; (a, b) is the half of ab at a."""

@@ -8,10 +8,10 @@ import heapq
 from itertools import cycle as repeated
 from itertools import product
 
-from cyclecover.arrays import Cycles, arcs_of
 from cyclecover.errors import InternalError
 from cyclecover.rounding.kites.colouring import FIRST_PALETTE, PathColouring
 from cyclecover.rounding.kites.skeleton import Skeleton
+from cyclecover.support.arrays import Cycles, arcs_of
 
 
 def colour_first_graph(skeleton: Skeleton, colouring: PathColouring) -> None:

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from cyclecover.arrays import Link
 from cyclecover.clock import Clock
 from cyclecover.errors import InputError
 from cyclecover.instance import Instance, minimised
 from cyclecover.rounding.undirected import complete_tour
+from cyclecover.support.arrays import Link
 
 
 @dataclass(frozen=True)

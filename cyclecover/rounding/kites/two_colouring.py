@@ -1,8 +1,8 @@
 """Step 6: the colours 3 and 4 on the part of C2 + M that touches no kite (Lemmas 13 and 14)."""
 
-from cyclecover.arrays import Cycles
 from cyclecover.rounding.kites.colouring import SECOND_PALETTE, PathColouring
 from cyclecover.rounding.kites.skeleton import Skeleton
+from cyclecover.support.arrays import Cycles
 
 _OPPOSITE = dict(zip(SECOND_PALETTE, reversed(SECOND_PALETTE), strict=True))
 

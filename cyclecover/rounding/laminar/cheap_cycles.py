@@ -6,9 +6,9 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
 from cyclecover.clock import Clock
-from cyclecover.rounding.laminar.digraphs import neighbours
 from cyclecover.rounding.laminar.instance import LaminarInstance
 from cyclecover.rounding.laminar.vertebrate_pair import VertebratePair
+from cyclecover.support.digraphs import neighbours
 
 
 def cheap_cycle(

@@ -5,9 +5,9 @@ from fractions import Fraction
 
 from cyclecover.errors import ensure
 from cyclecover.rounding.laminar.constants import VygenConstants
-from cyclecover.rounding.laminar.digraphs import euler_walks
 from cyclecover.rounding.laminar.initialisation import Initialisation, Restart
 from cyclecover.rounding.laminar.instance import LaminarInstance, Piece
+from cyclecover.support.digraphs import euler_walks
 
 
 def split_into_circuits(instance: LaminarInstance, arcs: Sequence[int]) -> list[Piece]:

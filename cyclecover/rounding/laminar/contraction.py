@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from fractions import Fraction
 from itertools import pairwise
 
-from cyclecover.arrays import Link, arcs_of
 from cyclecover.errors import ensure
-from cyclecover.rounding.laminar.digraphs import euler_walks
 from cyclecover.rounding.laminar.instance import LaminarInstance, SetTree
 from cyclecover.rounding.laminar.nice_paths import NicePaths
 from cyclecover.rounding.laminar.spine import Spine
 from cyclecover.rounding.laminar.vertebrate_pair import VertebratePair
+from cyclecover.support.arrays import Link, arcs_of
+from cyclecover.support.digraphs import euler_walks
 
 
 @dataclass(frozen=True)

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from cyclecover.arrays import Cycles, FloatArray, Link
 from cyclecover.clock import Clock
 from cyclecover.errors import InputError, InternalError, ensure
+from cyclecover.lp.point import Relaxation
+from cyclecover.lp.rational import total
 from cyclecover.rounding.laminar.constants import Constants, constants_of
-from cyclecover.rounding.laminar.digraphs import euler_walks
 from cyclecover.rounding.laminar.dual import Dual, is_tight
 from cyclecover.rounding.laminar.instance import LaminarInstance
 from cyclecover.rounding.laminar.nice_paths import NicePaths
@@ -16,8 +16,8 @@ from cyclecover.rounding.laminar.optimum import exact_optimum
 from cyclecover.rounding.laminar.recursion import Call, algorithm_a
 from cyclecover.rounding.laminar.strong_sets import strongly_connect
 from cyclecover.rounding.laminar.uncrossing import Uncrossing, uncross
-from cyclecover.separation.point import Relaxation
-from cyclecover.separation.rational import total
+from cyclecover.support.arrays import Cycles, FloatArray, Link
+from cyclecover.support.digraphs import euler_walks
 
 
 @dataclass(frozen=True, repr=False)
@@ -95,7 +95,7 @@ def round_relaxation(
     --------
     >>> from cyclecover import Instance
     >>> from cyclecover.models.rooted import RootedModel
-    >>> from cyclecover.separation.directed import directed_loop
+    >>> from cyclecover.separation.loops.directed import directed_loop
     >>> costs = Instance.from_matrix([[0, 1, 9, 9], [1, 0, 5, 9], [9, 9, 0, 1], [5, 9, 1, 0]]).costs
     >>> cover = round_relaxation(costs, [0], directed_loop(RootedModel(costs, [0])).run())
     >>> print(cover.lp_value, cover.cost <= 23 * cover.lp_value)

@@ -9,13 +9,13 @@ from fractions import Fraction
 
 import numpy as np
 
-from cyclecover.arrays import FloatArray, IntArray, Link
 from cyclecover.clock import Clock
+from cyclecover.lp.point import Duals
+from cyclecover.lp.pricing import reduced_cost_bands
+from cyclecover.lp.rational import over_one_denominator, total
 from cyclecover.models.formulation import ends_of
 from cyclecover.models.rooted import RootedModel
-from cyclecover.separation.point import Duals
-from cyclecover.separation.pricing import reduced_cost_bands
-from cyclecover.separation.rational import over_one_denominator, total
+from cyclecover.support.arrays import FloatArray, IntArray, Link
 
 
 @dataclass(frozen=True)

@@ -5,11 +5,11 @@ from fractions import Fraction
 
 import numpy as np
 
-from cyclecover.arrays import FloatArray, Link
 from cyclecover.clock import Clock
+from cyclecover.lp.rational import solve_exactly
 from cyclecover.models.formulation import ends_of
 from cyclecover.rounding.laminar.dual import Dual, dual_from_prices, small_slacks
-from cyclecover.separation.linear_system import solve_exactly
+from cyclecover.support.arrays import FloatArray, Link
 
 _NEW_ARCS_PER_VERTEX = 3
 

@@ -5,14 +5,13 @@ from fractions import Fraction
 
 import numpy as np
 
-from cyclecover.arrays import Link
 from cyclecover.clock import Clock
 from cyclecover.errors import ensure
-from cyclecover.rounding.laminar.digraphs import neighbours
-from cyclecover.separation.exact_subtours import exactly_underfed
-from cyclecover.separation.linear_system import Row, solve_exactly
-from cyclecover.separation.point import Point
-from cyclecover.separation.rational import as_fractions, over_one_denominator, total
+from cyclecover.lp.point import Point
+from cyclecover.lp.rational import Row, as_fractions, over_one_denominator, solve_exactly, total
+from cyclecover.separation.subtours import exactly_underfed
+from cyclecover.support.arrays import Link
+from cyclecover.support.digraphs import neighbours
 
 _TIGHT = 1e-8
 

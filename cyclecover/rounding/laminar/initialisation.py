@@ -6,10 +6,10 @@ from fractions import Fraction
 from typing import Literal
 
 from cyclecover.errors import ensure
+from cyclecover.lp.rational import over_one_denominator
 from cyclecover.rounding.laminar.constants import Constants, VygenConstants
 from cyclecover.rounding.laminar.instance import Piece
 from cyclecover.rounding.laminar.vertebrate_pair import VertebratePair
-from cyclecover.separation.rational import over_one_denominator
 
 
 class Budgets:

@@ -4,9 +4,9 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from cyclecover.arrays import DisjointSets, Link
 from cyclecover.errors import InputError
-from cyclecover.separation.rational import over_one_denominator, total
+from cyclecover.lp.rational import over_one_denominator, total
+from cyclecover.support.arrays import DisjointSets, Link
 
 
 class SetTree:

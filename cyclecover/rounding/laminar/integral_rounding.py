@@ -3,11 +3,11 @@
 from collections import Counter
 
 from cyclecover.clock import Clock
+from cyclecover.lp.rational import over_one_denominator
 from cyclecover.rounding.laminar.circulation import Pipe, cheapest_circulation
 from cyclecover.rounding.laminar.rerouting import Rerouting
 from cyclecover.rounding.laminar.splitting import Copy, SplitArc
 from cyclecover.rounding.laminar.vertebrate_pair import VertebratePair
-from cyclecover.separation.rational import over_one_denominator
 
 
 def round_circulation(pair: VertebratePair, rerouting: Rerouting, clock: Clock | None = None) -> dict[SplitArc, int]:

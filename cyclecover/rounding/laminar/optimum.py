@@ -17,17 +17,17 @@ from fractions import Fraction
 
 import numpy as np
 
-from cyclecover.arrays import FloatArray, Link
 from cyclecover.clock import Clock
 from cyclecover.errors import InputError, InternalError, ensure
+from cyclecover.lp.point import Duals, Point, Relaxation
+from cyclecover.lp.pricing import reduced_costs
+from cyclecover.lp.rational import as_fractions, total
 from cyclecover.models.rooted import RootedModel
 from cyclecover.rounding.laminar.dual import Dual, dual_from_prices, small_slacks, violation
 from cyclecover.rounding.laminar.exact_dual import exact_dual
 from cyclecover.rounding.laminar.exact_point import exact_point, tight_sets, violated_sets
-from cyclecover.separation.directed import directed_loop
-from cyclecover.separation.point import Duals, Point, Relaxation
-from cyclecover.separation.pricing import reduced_costs
-from cyclecover.separation.rational import as_fractions, total
+from cyclecover.separation.loops.directed import directed_loop
+from cyclecover.support.arrays import FloatArray, Link
 
 _MOST_SOLVES = 100
 _NOISE_PER_VIOLATION = 256

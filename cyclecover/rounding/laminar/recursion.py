@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from cyclecover.arrays import Link
 from cyclecover.clock import Clock
 from cyclecover.errors import ensure
 from cyclecover.rounding.laminar.circuit_connection import vygen
@@ -13,6 +12,7 @@ from cyclecover.rounding.laminar.constants import Constants, VygenConstants
 from cyclecover.rounding.laminar.contraction import Contraction, contract, lift
 from cyclecover.rounding.laminar.nice_paths import NicePaths
 from cyclecover.rounding.laminar.spine import Spine, build_spine
+from cyclecover.support.arrays import Link
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,8 @@ from fractions import Fraction
 
 from cyclecover.clock import Clock
 from cyclecover.errors import InternalError, ensure
+from cyclecover.lp.rational import over_one_denominator
 from cyclecover.rounding.laminar.splitting import Copy, SplitArc, SplitFlow
-from cyclecover.separation.rational import over_one_denominator
 
 
 @dataclass(frozen=True)

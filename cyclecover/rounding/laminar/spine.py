@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from cyclecover.arrays import Link, arcs_of
 from cyclecover.errors import ensure
 from cyclecover.rounding.laminar.nice_paths import NicePaths
+from cyclecover.support.arrays import Link, arcs_of
 
 
 @dataclass(frozen=True)

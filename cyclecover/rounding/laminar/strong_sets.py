@@ -2,10 +2,10 @@
 
 from collections.abc import Collection
 
-from cyclecover.arrays import Link
 from cyclecover.clock import Clock
-from cyclecover.rounding.laminar.digraphs import first_strong_component, neighbours
 from cyclecover.rounding.laminar.dual import Dual
+from cyclecover.support.arrays import Link
+from cyclecover.support.digraphs import first_strong_component, neighbours
 
 
 def strongly_connect(dual: Dual, support: Collection[Link], clock: Clock | None = None) -> Dual:

@@ -9,13 +9,13 @@ from cyclecover.clock import Clock
 from cyclecover.errors import InputError, ensure
 from cyclecover.rounding.laminar.anchors import anchor_or_reroute
 from cyclecover.rounding.laminar.constants import Constants, VygenConstants
-from cyclecover.rounding.laminar.digraphs import is_balanced, neighbours, search
 from cyclecover.rounding.laminar.instance import LaminarInstance, Piece
 from cyclecover.rounding.laminar.integral_rounding import round_circulation
 from cyclecover.rounding.laminar.rerouting import Rerouting, reroute
 from cyclecover.rounding.laminar.splitting import SplitArc, SplitFlow, split_graph
 from cyclecover.rounding.laminar.vertebrate_pair import VertebratePair
 from cyclecover.rounding.laminar.witness import cores, witness_flow
+from cyclecover.support.digraphs import is_balanced, neighbours, search
 
 
 @dataclass(frozen=True)

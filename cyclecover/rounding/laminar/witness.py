@@ -5,10 +5,10 @@ from fractions import Fraction
 
 from cyclecover.clock import Clock
 from cyclecover.errors import ensure
+from cyclecover.lp.rational import over_one_denominator
 from cyclecover.rounding.laminar.circulation import Pipe, cheapest_circulation
-from cyclecover.rounding.laminar.digraphs import first_strong_component, is_acyclic, neighbours
 from cyclecover.rounding.laminar.vertebrate_pair import VertebratePair
-from cyclecover.separation.rational import over_one_denominator
+from cyclecover.support.digraphs import first_strong_component, is_acyclic, neighbours
 
 
 def witness_flow(

@@ -6,13 +6,13 @@ from itertools import accumulate
 
 import numpy as np
 
-from cyclecover.arrays import FloatArray
 from cyclecover.clock import Clock
 from cyclecover.errors import OutOfTime
 from cyclecover.problem import whole_number
 from cyclecover.rounding.tour_split.pieces import Split
 from cyclecover.rounding.tour_split.shifts import best_shift
 from cyclecover.rounding.undirected.lengths import plan_lengths
+from cyclecover.support.arrays import FloatArray
 
 _AFFORDABLE_ENTRIES = 600_000_000
 _BAND = 64

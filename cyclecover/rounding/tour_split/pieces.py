@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
 
-from cyclecover.arrays import Cycles
+from cyclecover.support.arrays import Cycles
 
 
 @dataclass(frozen=True)

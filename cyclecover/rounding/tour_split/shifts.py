@@ -5,10 +5,10 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
-from cyclecover.arrays import FloatArray
 from cyclecover.clock import Clock
 from cyclecover.errors import InputError
 from cyclecover.rounding.tour_split.pieces import Split
+from cyclecover.support.arrays import FloatArray
 
 
 def best_shift(

@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from cyclecover.arrays import Cycles, IntArray
+from cyclecover.support.arrays import Cycles, IntArray
 
 Piece: TypeAlias = tuple[int, int, int, bool]
 """A path left by an exchange: its cycle, first position, number of vertices, and whether it is run forwards."""

@@ -5,10 +5,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from cyclecover.arrays import Cycles, FloatArray, Link
 from cyclecover.clock import Clock
 from cyclecover.errors import InputError
 from cyclecover.rounding.undirected.lengths import plan_lengths
+from cyclecover.support.arrays import Cycles, FloatArray, Link
 
 
 def greedy_cover(costs: FloatArray, m: int, lengths: Sequence[int] = ()) -> Cycles | None:

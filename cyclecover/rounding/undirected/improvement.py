@@ -6,13 +6,13 @@ from contextlib import suppress
 
 import numpy as np
 
-from cyclecover.arrays import Cycles, FloatArray, Link
 from cyclecover.clock import Clock
 from cyclecover.errors import OutOfTime
-from cyclecover.rounding.local_search.graph import Graph, Rules, passable
-from cyclecover.rounding.local_search.search import Search
+from cyclecover.local_search.graph import Graph, Rules, passable
+from cyclecover.local_search.neighbours import candidate_lists, estimate_prices, shuffled_links
+from cyclecover.local_search.search import Search
 from cyclecover.rounding.undirected.greedy import greedy_tour
-from cyclecover.rounding.undirected.neighbours import candidate_lists, estimate_prices, shuffled_links
+from cyclecover.support.arrays import Cycles, FloatArray, Link
 
 
 def improve(

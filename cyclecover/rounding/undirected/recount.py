@@ -5,9 +5,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from cyclecover.arrays import Cycles, FloatArray
 from cyclecover.clock import Clock
 from cyclecover.rounding.undirected.factor import Factor, closed_walks
+from cyclecover.support.arrays import Cycles, FloatArray
 
 _Offer = tuple[float, list[int]]
 """What a two-edge exchange adds to the cost, and its four ends."""

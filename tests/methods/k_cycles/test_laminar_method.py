@@ -10,11 +10,11 @@ import pytest
 
 import cyclecover as cc
 from cyclecover.methods.k_cycles import laminar
-from cyclecover.methods.k_cycles.groundwork import Groundwork
 from cyclecover.methods.k_cycles.root_sets import root_sets_from
+from cyclecover.methods.k_cycles.run import Groundwork
 from cyclecover.models.ordered import OrderedModel
 from cyclecover.models.rooted import RootedModel
-from cyclecover.separation.directed import directed_loop
+from cyclecover.separation.loops.directed import directed_loop
 from tests.brute_force import best_k_cover, closure, random_digraph
 from tests.public_data import DATA, REPOSITORY, needs_data, reference_rows
 

@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 import cyclecover as cc
-from cyclecover.arrays import arcs_of, cycles_of
 from cyclecover.certificates.cover import check_cover
+from cyclecover.lp.point import Point
 from cyclecover.rounding.directed import guided_cover, improve, local_search, patch, repeated_assignment, shortest_paths
-from cyclecover.separation.point import Point
+from cyclecover.support.arrays import arcs_of, cycles_of
 from tests.brute_force import best_k_cover, closure, exact_costs, random_digraph
 
 PAIRS = [[v, v + 1] for v in range(0, 14, 2)]

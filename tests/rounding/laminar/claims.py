@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import networkx as nx
 
-from cyclecover.arrays import arcs_of
+from cyclecover.support.arrays import arcs_of
 
 
 def crosses(arc, members):

@@ -8,10 +8,10 @@ from itertools import pairwise
 import networkx as nx
 import numpy as np
 
-from cyclecover.arrays import arcs_of
 from cyclecover.models.rooted import RootedModel
 from cyclecover.rounding.laminar import LaminarInstance, VertebratePair, round_relaxation
-from cyclecover.separation.directed import directed_loop
+from cyclecover.separation.loops.directed import directed_loop
+from cyclecover.support.arrays import arcs_of
 
 UNEVEN = [1, 1, 1, 2, 5, 30, 400]
 

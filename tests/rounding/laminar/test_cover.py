@@ -7,12 +7,12 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from cyclecover.arrays import arcs_of
 from cyclecover.clock import Clock
 from cyclecover.errors import InputError, InternalError, OutOfTime
 from cyclecover.models.subtour import SubtourModel
 from cyclecover.rounding.laminar import LaminarInstance, Uncrossing, cover, ratio, round_relaxation
-from cyclecover.separation.directed import directed_loop
+from cyclecover.separation.loops.directed import directed_loop
+from cyclecover.support.arrays import arcs_of
 from tests.brute_force import best_k_cover, random_digraph
 from tests.rounding.laminar.claims import assert_calls, assert_optimal, is_laminar
 from tests.rounding.laminar.generated import eventful_costs, planar_costs, relax

@@ -9,11 +9,11 @@ import pytest
 
 from cyclecover.clock import Clock
 from cyclecover.errors import InternalError
+from cyclecover.lp.loop import CutLoop
+from cyclecover.lp.rational import solve_exactly
 from cyclecover.models.rooted import RootedModel
 from cyclecover.rounding.laminar import Dual, exact_dual, exact_optimum, optimum
 from cyclecover.rounding.laminar.exact_point import exact_point, violated_sets
-from cyclecover.separation.linear_system import solve_exactly
-from cyclecover.separation.loop import CutLoop
 from tests.rounding.laminar.claims import assert_optimal
 from tests.rounding.laminar.generated import planar_costs, relax
 

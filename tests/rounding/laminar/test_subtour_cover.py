@@ -12,7 +12,7 @@ from cyclecover.clock import Clock
 from cyclecover.errors import InputError, InternalError
 from cyclecover.rounding.laminar import Copy, SplitArc, VertebratePair, reroute, subtour_cover
 from cyclecover.rounding.laminar.circulation import Pipe, cheapest_circulation
-from cyclecover.rounding.laminar.digraphs import is_acyclic
+from cyclecover.support.digraphs import is_acyclic
 from tests.rounding.laminar.claims import assert_subtour_cover, crosses, imbalance
 from tests.rounding.laminar.generated import instance_of, nested_pair, onion, random_subtours, regular_pair
 

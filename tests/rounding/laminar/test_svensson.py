@@ -6,8 +6,8 @@ from itertools import pairwise
 
 import pytest
 
-from cyclecover.arrays import arcs_of
 from cyclecover.rounding.laminar import Constants, VertebratePair, cheap_cycle, svensson
+from cyclecover.support.arrays import arcs_of
 from tests.rounding.laminar.claims import (
     assert_connection,
     assert_extension,

@@ -8,7 +8,6 @@ from itertools import pairwise
 import networkx as nx
 import pytest
 
-from cyclecover.arrays import arcs_of
 from cyclecover.errors import InputError, InternalError
 from cyclecover.rounding.laminar import (
     Budgets,
@@ -30,6 +29,7 @@ from cyclecover.rounding.laminar import (
     svensson,
     vygen,
 )
+from cyclecover.support.arrays import arcs_of
 from tests.rounding.laminar.claims import (
     assert_calls,
     assert_connection,

@@ -1,0 +1,125 @@
+"""Reading a tree from a certificate, and following it until every leaf is closed."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import lru_cache
+from typing import Any
+
+from cyclecover.certificates.cycles import rows as cycle_rows
+from cyclecover.certificates.cycles.rows import CycleCharge, CycleRow
+from cyclecover.certificates.evidence import Unsupported, entry, integers, items, number, require
+from cyclecover.certificates.limits import Allowance, read_scale, scaled_limit
+from cyclecover.certificates.tree import rows
+from cyclecover.certificates.tree.box import Box
+from cyclecover.certificates.tree.network import Network, network_of
+from cyclecover.certificates.tree.rows import Row, UserRow
+from cyclecover.certificates.tree.steps import Charging, Step, shrink
+from cyclecover.certificates.user_rows import Statement
+from cyclecover.instance import Instance
+from cyclecover.problem import Problem
+from cyclecover.support.arrays import Link
+
+
+def check_tree(
+    instance: Instance,
+    problem: Problem,
+    proof: Any,
+    bound: Fraction | None,
+    forced: Sequence[Link] = (),
+    own: Statement | None = None,
+) -> int:
+    """Raise `Unsupported` unless no cover beats the bound; with None, unless there is none. Return the tree's size."""
+    n, scale, directed = instance.n, read_scale(proof), entry(proof, "links") == "arcs"
+    require(directed or entry(proof, "links") == "edges", 'the links must be "arcs" or "edges"')
+    groups = [integers(group, n) for group in items(proof["groups"])] if "groups" in proof else [[v] for v in range(n)]
+    is_plain = own is None and not forced
+    require(
+        is_plain or ("groups" not in proof and directed == (problem.m is None)), "the problem's rows need its links"
+    )
+    allowance = Allowance(instance, problem, proof, scale)
+    network = network_of(instance, problem, scale, groups, directed)
+    reader = _Reader(network, problem, items(entry(proof, "rows")), own or Statement(), allowance)
+    limit = scaled_limit(instance, problem, bound, scale)
+    nodes = items(entry(proof, "nodes"))
+    # The nodes come in preorder. None stands for a box that holds no cover worth finding.
+    waiting = [Box.of(network, forced, reader.own.ranges)]
+    for place, node in enumerate(nodes):
+        require(waiting, "the proof has nodes after its tree is complete")
+        box = waiting.pop()
+        for step in map(reader.step, items(entry(node, "steps"))):
+            if box is None:
+                break
+            allowance.step(len(box.numbers), step.rows, step.magnitude(box))
+            box = shrink(network, box, step, limit)
+        if "branch" in node:
+            variable, at = reader.branch(node["branch"])
+            waiting += [None, None] if box is None else reversed(box.split(variable, at))
+            allowance.hold([len(box.numbers) for box in waiting if box is not None], len(waiting))
+        else:
+            require(box is None, f"leaf {place} of the proof is not closed, so it may hold a better cover")
+    require(not waiting, "the proof ends before its tree is complete")
+    return len(nodes)
+
+
+class _Reader:
+    """Turns the proof's JSON into rows, steps and branches. The degree rows have the first numbers."""
+
+    def __init__(self, network: Network, problem: Problem, listed: list[Any], own: Statement, allowance: Allowance):
+        self.network, self.problem, self.listed, self.own, self.allowance = network, problem, listed, own, allowance
+        self.degrees = network.size * (2 if network.directed else 1)
+        self.row = lru_cache(maxsize=2000)(self._row)
+
+    def step(self, data: Any) -> Step:
+        numbers = integers(entry(data, "rows"), self.degrees + len(self.listed))
+        multipliers = integers(entry(data, "multipliers"))
+        require(len(numbers) == len(multipliers), "a step lacks a multiplier for each of its rows")
+        self.allowance.rows(len(numbers), self.network.size)
+        require(prices := integers(entry(data, "prices")), "a step has no prices")
+        pairs = list(zip(map(self.row, numbers), multipliers, strict=True))
+        charging: list[tuple[Charging, int]] = [(row, y) for row, y in pairs if not isinstance(row, CycleRow)]
+        if counting := [(row, y) for row, y in pairs if isinstance(row, CycleRow)]:
+            charging.append((CycleCharge(self.network, counting, self.allowance.spend), 1))
+        return Step(prices, charging, data.get("ray") is True)
+
+    def branch(self, data: Any) -> tuple[int, int]:
+        first_own = self.network.size * (self.network.size + 1)
+        require(len(pair := integers(data, 2**62)) == 2, "a branch is a variable and a whole number")
+        is_whole = [whole for _, whole in self.own.ranges]
+        require(pair[0] < first_own + len(is_whole), "a branch is on a variable that does not exist")
+        require(pair[0] < first_own or is_whole[pair[0] - first_own], "a branch is on a variable that is not whole")
+        return pair[0], pair[1]
+
+    def _row(self, place: int) -> Row | UserRow | CycleRow:
+        network, size = self.network, self.network.size
+        if place < self.degrees:
+            return rows.degree_sum(network, [place])
+        match items(self.listed[place - self.degrees]):
+            case ["budget"]:
+                return rows.budget_row(network)
+            case ["subtour", members]:
+                return rows.subtour_row(network, integers(members, size))
+            case ["upper", variable]:
+                return rows.upper_row(network, *integers([variable], size * size + size))
+            case ["halved", earlier]:
+                parts = integers(earlier, place)
+                require(len(set(parts)) == len(parts), "a halved row lists a row twice")
+                self.allowance.parts(len(parts), size)
+                degrees = rows.degree_sum(network, [part for part in parts if part < self.degrees])
+                return rows.halved_row(
+                    network, [degrees, *(self._part(part) for part in parts if part >= self.degrees)]
+                )
+            case ["forbidden", cycles]:
+                return rows.forbidden_row(network, self.problem, [integers(cycle, size) for cycle in items(cycles)])
+            case ["user", which, factor]:
+                require(number(factor) > 0, "a user's row is scaled by a number that is not positive")
+                return self.own.row(integers([which], len(self.own.rows))[0], number(factor), size)
+            case [kind, *data] if kind in cycle_rows.KINDS:
+                return cycle_rows.cycle_row(network, self.problem, [kind, *data])
+        raise Unsupported(f"row {place} of the proof is of no known kind")
+
+    def _part(self, place: int) -> Row:
+        kind = items(self.listed[place - self.degrees])[:1]
+        require(kind in (["budget"], ["subtour"], ["upper"]), "a halved row has a part that it may not have")
+        part = self.row(place)
+        assert isinstance(part, Row)
+        return part

@@ -1,0 +1,175 @@
+"""``bounds``: solve each relaxation that applies, and put the values side by side."""
+
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+from cyclecover.clock import Clock, Progress
+from cyclecover.comparison.definition import Definition
+from cyclecover.comparison.known_cover import (
+    QUICK_SECONDS,
+    KnownCover,
+    given_optimum,
+    noted,
+    with_gaps_to_cover,
+    with_gaps_to_optimum,
+)
+from cyclecover.comparison.names import BOUNDS, known_names
+from cyclecover.comparison.request import Request
+from cyclecover.comparison.row_spec import Choice, custom_definitions
+from cyclecover.comparison.solving import row_name, solved_row
+from cyclecover.comparison.table import Bound, BoundTable, Reference
+from cyclecover.instance import Instance
+from cyclecover.lp.point import Oracle
+from cyclecover.models.user_rules import Rule
+from cyclecover.problem import LabelledLinks, Problem
+from cyclecover.result import InstanceInfo
+
+_SECONDS_PER_LINK = 2e-8
+"""About what a solve takes for its first cover, however short its time limit."""
+
+
+def bounds(
+    instance: Instance | Any,
+    *,
+    k: int | None = None,
+    walks: bool = False,
+    roots: Iterable[Hashable] | None = None,
+    m: int | None = None,
+    lengths: Iterable[int] | None = None,
+    maximize: bool = False,
+    force: LabelledLinks | None = None,
+    forbid: LabelledLinks | None = None,
+    open_path: bool = False,
+    start: Hashable | None = None,
+    end: Hashable | None = None,
+    only: Iterable[str] | None = None,
+    models: Mapping[str, Any] | None = None,
+    exact: bool = False,
+    time_limit: float | None = None,
+    seed: int = 0,
+    optimum: float | None = None,
+    gaps: bool = True,
+    constraints: Iterable[Rule] = (),
+    cuts: Iterable[Oracle | str] = (),
+    progress: Callable[[Progress], None] | None = None,
+) -> BoundTable:
+    """Compare the LP bounds on a problem's optimum.
+
+    Parameters
+    ----------
+    k, walks, roots, m, lengths, maximize, force, forbid, open_path, start, end
+        The problem, as for ``solve``.
+    only
+        The bounds to run, from `BOUNDS`. By default all that apply, but for those that would take long. A name
+        may go on with ``+`` and one of `CUT_FAMILIES`, as in ``"subtour+lifted-cycles"``.
+    models
+        Further rows by name, each a function that states a Pyomo model, a `CustomModel`, or ``"mine.py:lifted"``.
+    exact
+        Also prove each value as a fraction.
+    time_limit
+        Seconds for the whole table. The rows that are not done by then, or by Ctrl-C, have no value.
+    optimum
+        The value that gaps are measured against. By default it is what ``solve`` finds within five seconds.
+    gaps
+        False skips that solve.
+    constraints, cuts
+        Rules that add Pyomo components to each model, and cut families, yours or by name, to separate in each.
+    progress
+        Called with each progress report.
+
+    Raises
+    ------
+    InputError
+        If the request is contradictory, or a bound in ``only`` does not apply to it; or if a model of yours fails,
+        is not linear, or rules out a cover that was found.
+
+    Examples
+    --------
+    >>> instance = Instance.from_matrix([[0, 1, 9, 9], [1, 0, 5, 9], [9, 9, 0, 1], [5, 9, 1, 0]])
+    >>> table = bounds(instance, only=["assignment", "subtour"], optimum=12)
+    >>> [(row.name, row.value, round(row.gap, 2)) for row in table]
+    [('assignment', 4.0, 0.67), ('subtour', 12.0, 0.0)]
+    """
+    sides: dict[str, Any] = {"force": force, "forbid": forbid, "open_path": open_path, "start": start, "end": end}
+    problem = Problem.of(k=k, walks=walks, roots=roots, m=m, lengths=lengths, maximize=maximize, **sides)
+    reference = None if optimum is None else given_optimum(optimum)
+    custom, clock = custom_definitions(models), Clock(time_limit, progress)
+    with clock.catching_ctrl_c():
+        request = Request.of(instance, problem, clock, seed, constraints, cuts)
+        choices = chosen_rows(request, only, custom)
+        for choice in choices if only is not None else ():
+            choice.require_runnable()
+    return table_of(request, choices, reference, named=only is not None, gaps=gaps, exact=exact)
+
+
+def chosen_rows(request: Request, only: object, custom: Mapping[str, Definition]) -> list[Choice]:
+    """List the rows: those named or else all of ours, and then the user's models that were not named."""
+    names = list(BOUNDS) if only is None else known_names(only, custom)
+    names += [name for name in custom if name not in {each.partition("+")[0] for each in names}]
+    return list({(choice := Choice.named(name, request, custom)).name: choice for name in names}.values())
+
+
+def table_of(
+    request: Request,
+    choices: list[Choice],
+    reference: Reference | None,
+    *,
+    named: bool,
+    gaps: bool,
+    exact: bool,
+) -> BoundTable:
+    """Solve the rows that apply and, unless they were ``named``, are small enough. Then measure the gaps."""
+    clock, instance, known = request.task.clock, request.instance, None
+    with clock.catching_ctrl_c():
+        info = InstanceInfo(instance.name, instance.n, instance.fingerprint)
+        unrun = [_left_out(choice, named) for choice in choices]
+        has_models = any(choice.definition.on_edges is None for choice in choices)
+        if not request.rules and (has_models or (request.oracles and gaps)):
+            seconds = min(QUICK_SECONDS, clock.remaining / 3)
+            known = KnownCover.find(request, seconds, best=gaps and reference is None)
+        rows = tuple(row or solved_row(choice, known, exact=exact) for row, choice in zip(unrun, choices, strict=True))
+    table = BoundTable(info, request.problem, rows, None, _notes(rows, request), request.task.seed, clock.interrupted)
+    if known is not None and known.objections:
+        table = noted(table, f"A row of {known.objections[0]} rules out {known.describe(request)}.")
+    if reference is not None:
+        return with_gaps_to_optimum(table, reference)
+    statuses = {row.status for row in rows}
+    if not gaps or "solved" not in statuses or "infeasible" in statuses:
+        return table
+    if request.rules or (known is not None and known.objections):
+        return noted(table, "There are no gaps, since a cover that solve finds may break your rows; give the optimum.")
+    if known is None and clock.remaining + 0.5 < instance.n**2 * _SECONDS_PER_LINK:
+        return noted(table, "There are no gaps, since no time was left to find a cover; give the optimum.")
+    known = known or KnownCover.find(request, min(QUICK_SECONDS, clock.remaining))
+    return replace(with_gaps_to_cover(table, request, known), interrupted=clock.interrupted)
+
+
+def why_too_large(instance: Instance, problem: Problem, name: str) -> str | None:
+    """Return the size of one of our bounds, if it applies but runs only when it is named."""
+    row = _left_out(Choice.named(name, Request.of(instance, problem, Clock(), 0, (), ())), named=False)
+    return row.note if row is not None and row.status == "too_large" else None
+
+
+def _left_out(choice: Choice, named: bool) -> Bound | None:
+    if (reason := choice.why_not()) is not None:
+        return Bound(row_name(choice), "not_applicable", note=reason)
+    if not named and (size := choice.definition.why_large(choice.request)) is not None:
+        return Bound(row_name(choice), "too_large", note=size)
+    if refusal := choice.definition.why_endless(choice.request, whole=choice.whole):
+        return Bound(row_name(choice), "too_large", note=refusal)
+    return None
+
+
+def _notes(rows: tuple[Bound, ...], request: Request) -> tuple[str, ...]:
+    statuses = {row.status for row in rows}
+    notes = []
+    if request.extended:
+        notes.append("Every value includes your own rows, and bounds the covers that satisfy them.")
+    if "infeasible" in statuses:
+        notes.append(
+            f"A relaxation is infeasible, so no cover {'satisfies your rows' if request.extended else 'exists'}."
+        )
+    if "stopped" in statuses:
+        notes.append(f"{request.task.clock.reason} stopped the run. An unfinished LP gives no bound, so none is shown.")
+    return tuple(notes)

@@ -1,0 +1,112 @@
+"""The small integers that the searches work on: the checker's costs, less vertex prices."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+import numpy as np
+
+from cyclecover.certificates.tree.network import Network, network_of
+from cyclecover.exact.search_input import Setting
+from cyclecover.support.arrays import FloatArray
+
+_FINENESS = 256
+"""Rounding loses about a unit for each vertex. The least difference that matters is this many units for each."""
+
+_CAP = 16
+"""Costs are capped at this many times the gap, so that huge ones cannot spoil an LP's scaling."""
+
+
+@dataclass(frozen=True, eq=False)
+class Scaled:
+    """A cover is worth at least (``offset`` + its cost in ``network``) / 2^``scale``, and that cost is ≥ ``floor``.
+
+    The network lacks the links that the ``prices`` alone, one for each degree row, show to be too dear. The scale is
+    ``coarse`` if the gap was too wide for one that tells all covers apart.
+    """
+
+    setting: Setting
+    network: Network
+    scale: int
+    prices: list[int]
+    offset: int
+    floor: int
+    coarse: bool
+
+    @classmethod
+    def of(cls, setting: Setting, groups: Sequence[Sequence[int]], directed: bool, bits: int = 46) -> "Scaled":
+        """Choose the scale so that the gap to the incumbent stays below 2^``bits``."""
+        leave, enter = setting.prices if directed else (sum(setting.prices) / 2,) * 2
+        wanted, allowed = _scales(setting, np.asarray(leave), np.asarray(enter), bits)
+        scale = min(wanted, allowed)
+        network = network_of(setting.instance, setting.problem, scale, list(map(list, groups)), directed)
+        setting.clock.check()
+        whole = [
+            [math.floor(Fraction(side.item(group[0])) * Fraction(2) ** scale) for group in groups]
+            for side in map(np.asarray, (leave, enter))
+        ]
+        fits = network.costs.dtype != object and max(map(abs, whole[0] + whole[1])) < 2**59
+        prices = np.array(whole, dtype=np.int64 if fits else object)
+        present = network.most > 0
+        reduced = network.costs.astype(prices.dtype) - prices[0][:, None] - prices[1]
+        if directed:
+            # Prices from doubles overcharge some arcs by a little.
+            least = np.where(present.any(axis=1), np.where(present, reduced, reduced.max()).min(axis=1), 0)
+            prices[0] += least
+            reduced -= least[:, None]
+        negative = present & (reduced < 0)
+        floor = sum(map(int.__mul__, reduced[negative].tolist(), network.most[negative].tolist()))
+        offset = sum(map(int.__mul__, (prices[0] + prices[1]).tolist(), network.visits.tolist()))
+        scaled = cls(setting, network, scale, prices[: 1 + directed].ravel().tolist(), offset, floor, allowed < wanted)
+        cap = 2 ** (bits + 4)
+        if (limit := scaled.limit) is not None:
+            present &= reduced <= min(limit - floor, 2**62)
+            cap = min(cap, _CAP * max(limit - floor, 1))
+        costs = np.where(present, np.minimum(reduced, cap), 0).astype(np.int64)
+        return replace(scaled, network=replace(network, costs=costs, most=network.most * present))
+
+    @property
+    def limit(self) -> int | None:
+        """The most that a cover worth looking for costs here; None while any is."""
+        enough = self.setting.incumbent.enough
+        return None if enough is None else self.units(enough)
+
+    def units(self, value: Fraction) -> int:
+        """Return the most that a cover of this value or less costs here."""
+        return math.floor(value * Fraction(2) ** self.scale) - self.offset
+
+    def proven(self, bound: float) -> Fraction | None:
+        """Turn a bound on the covers within the `limit` into one on the optimum; None if there is no cover."""
+        return self.setting.incumbent.proven(bound if bound == math.inf else self.value(bound))
+
+    def value(self, cost: float) -> Fraction:
+        """Return what a cost here stands for, negated for a maximum."""
+        return (Fraction(cost) + self.offset) / Fraction(2) ** self.scale
+
+    @property
+    def float_costs(self) -> FloatArray:
+        """The costs as doubles, with ``inf`` for the links that are missing or too dear."""
+        return np.where(self.network.most > 0, self.network.costs, np.inf)
+
+
+def _scales(setting: Setting, leave: FloatArray, enter: FloatArray, bits: int) -> tuple[int, int]:
+    """Return the power of two that is fine enough to tell covers apart, and the finest that the integers allow."""
+    incumbent, n = setting.incumbent, len(leave)
+    negative, largest = 0.0, 0.0
+    for row, price in zip(setting.costs, leave.tolist(), strict=True):
+        reduced = (row - price - enter)[np.isfinite(row)]
+        negative -= float(reduced[reduced < 0].sum())
+        largest += float(reduced.max(initial=0.0))
+    noise = n * 2.0**-51 * float(np.abs(leave).max() + np.abs(enter).max())
+    matters, gap = incumbent.step, Fraction(largest)
+    if incumbent.value is not None and incumbent.enough is not None:
+        matters = incumbent.value - incumbent.enough
+        gap = max(incumbent.value - sum(map(Fraction, [*leave.tolist(), *enter.tolist()])), Fraction(0))
+    gap += Fraction(2 * negative + noise) + matters
+    tops = sum(top for top, _ in setting.extras.statement.ranges) if setting.extras else 0
+    return _log2(_FINENESS * (n + tops) / matters) + 1, bits - 1 - _log2(gap)
+
+
+def _log2(value: Fraction) -> int:
+    return value.numerator.bit_length() - value.denominator.bit_length()

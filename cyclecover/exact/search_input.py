@@ -1,0 +1,78 @@
+"""What each exact search is given, and what it hands back."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+from cyclecover.clock import Clock
+from cyclecover.exact.incumbent import Incumbent
+from cyclecover.exact.tree.nodes import TreeNode
+from cyclecover.instance import Instance
+from cyclecover.models.formulation import Prices
+from cyclecover.problem import Problem
+from cyclecover.support.arrays import Cycles, FloatArray, Link
+
+if TYPE_CHECKING:
+    from cyclecover.exact.user_rows import Extras
+
+
+@dataclass(frozen=True, eq=False)
+class Setting:
+    """A search for cycles that visit each vertex once. Better covers go to ``incumbent``.
+
+    Attributes
+    ----------
+    costs
+        To be minimised; for walks, those of shortest paths. They guide the search, but no bound rests on them.
+    prices
+        The duals of the assignment or the 2-factor. Any are correct; these leave the smallest numbers.
+    core, subtours
+        Links and vertex sets that an earlier LP found useful.
+    proof_room
+        The most numbers that a proof may have.
+    textbook
+        Branch-and-cut is to merge no vertices, and to use subtour rows alone.
+    """
+
+    instance: Instance
+    problem: Problem
+    costs: FloatArray
+    prices: Prices
+    incumbent: Incumbent
+    clock: Clock = field(default_factory=Clock)
+    seed: int = 0
+    core: Sequence[Link] = ()
+    subtours: Sequence[Sequence[int]] = ()
+    extras: "Extras | None" = None
+    proof_room: int = 0
+    textbook: bool = False
+
+    @property
+    def k(self) -> int:
+        """The most cycles."""
+        return self.problem.cycle_limit(self.instance)
+
+    @property
+    def roots(self) -> tuple[int, ...] | None:
+        """The given roots."""
+        return self.problem.root_indices(self.instance)
+
+    def accepts(self, factor: Cycles) -> bool:
+        """Whether a 2-factor has the number of cycles and the lengths that ``m`` asks for."""
+        return len(factor) == self.k and not Counter(self.problem.lengths) - Counter(map(len, factor))
+
+
+@dataclass(frozen=True)
+class Findings:
+    """A lower bound on the optimum, or None if there is no cover; counts of the work done; and the proof, if any.
+
+    A search ``gave_up`` if it met too many 2-factors with the wrong cycles.
+    """
+
+    bound: Fraction | None
+    statistics: dict[str, int] = field(default_factory=dict)
+    proof: dict[str, Any] | None = None
+    gave_up: bool = False
+    tree: tuple[TreeNode, ...] = ()

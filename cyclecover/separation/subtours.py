@@ -1,0 +1,142 @@
+"""The oracle for subtour rows: sets of vertices that too little flow enters."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from cyclecover.clock import Clock
+from cyclecover.errors import ensure
+from cyclecover.lp.point import VIOLATION, ZERO, Oracle, Point
+from cyclecover.lp.rational import over_one_denominator
+from cyclecover.models.at_most import AtMostModel
+from cyclecover.models.cuts import Cut
+from cyclecover.models.ordered import OrderedModel
+from cyclecover.models.rooted import RootedModel
+from cyclecover.models.subtour import SubtourModel
+from cyclecover.support.arrays import DisjointSets, FloatArray, Link
+
+
+def subtour_oracle(formulation: SubtourModel | RootedModel | OrderedModel) -> Oracle:
+    """Return the exact oracle for a directed model's generated rows."""
+
+    def separate(point: Point) -> Iterator[Cut]:
+        if isinstance(formulation, OrderedModel):
+            ensure(point.r is not None, "a point of the ordered model has root values")
+            sets = underfed_sets(point, 1 - np.asarray(point.r))
+        else:
+            sets = underfed_sets(point, np.ones(point.n), formulation.roots)
+        return map(formulation.cut, sets)
+
+    return separate
+
+
+def at_most_oracle(formulation: AtMostModel, *, exact: bool = True) -> Oracle:
+    """Return the oracle for the subtour rows. Half of x in each direction makes a circulation.
+
+    It first looks for sets that no edge with x = 1 crosses. That is far quicker, and misses nothing for m = 1
+    (Padberg and Rinaldi) or at an integral point. Unless ``exact``, it looks no further.
+    """
+
+    def underfed(point: Point, halves: FloatArray) -> list[list[int]]:
+        tails, heads = np.concatenate([point.tails, point.heads]), np.concatenate([point.heads, point.tails])
+        return underfed_sets(Point(point.n, tails, heads, np.tile(halves, 2)), 1 - np.asarray(point.r), (0,))
+
+    def separate(point: Point) -> Iterator[Cut]:
+        sets = underfed(point, np.where(point.x > 1 - ZERO, 1.0, point.x / 2))
+        if not sets and exact and formulation.m > 1 and not point.integral:
+            sets = underfed(point, point.x / 2)
+        return map(formulation.cut, sets)
+
+    return separate
+
+
+def underfed_sets(point: Point, need: FloatArray, roots: Sequence[int] = ()) -> list[list[int]]:
+    """Find sets U without a root that x enters with less than ``need[min U]``; at least one if any exists.
+
+    x must be a circulation and no need may exceed 1. For each vertex in turn, flow is pushed to it from the roots
+    and all lower vertices. The flow stays for the next vertex, whose paths are then short.
+    """
+    groups, residual = _contract(point)
+    is_root = set(roots)
+    is_source = [not is_root.isdisjoint(group) for group in groups]
+    found = []
+    for target, group in enumerate(groups):
+        if not is_source[target]:
+            side = starved_side(residual, is_source, target, float(need[group[0]]))
+            if side is not None:
+                found.append([vertex for node in side for vertex in groups[node]])
+            is_source[target] = True
+    return found
+
+
+def _contract(point: Point) -> tuple[list[list[int]], list[dict[int, float]]]:
+    """Merge the ends of arcs with x ≥ 1, which no underfed set separates; return capacities by head, then tail."""
+    merged = DisjointSets(point.n)
+    arcs = point.as_dict()
+    while heavy := [arc for arc, value in arcs.items() if value >= 1 - ZERO]:
+        for arc in heavy:
+            merged.join(*arc)
+        remaining: dict[tuple[int, int], float] = {}
+        for (tail, head), value in arcs.items():
+            if value < 1 - ZERO and (arc := (merged.find(tail), merged.find(head)))[0] != arc[1]:
+                remaining[arc] = remaining.get(arc, 0.0) + value
+        arcs = remaining
+    groups = merged.groups()
+    node_of = {group[0]: node for node, group in enumerate(groups)}
+    into: list[dict[int, float]] = [{} for _ in groups]
+    for (tail, head), value in arcs.items():
+        into[node_of[head]][node_of[tail]] = value
+        into[node_of[tail]].setdefault(node_of[head], 0.0)
+    return groups, into
+
+
+def starved_side(into: list[dict[int, float]], is_source: list[bool], target: int, need: float) -> list[int] | None:
+    """Augment towards the target. If its need cannot be met, return the nodes that can still reach it."""
+    while need > VIOLATION:
+        towards = {target: target}
+        queue = [target]
+        source = -1
+        for node in queue:
+            for tail, capacity in into[node].items():
+                if capacity > ZERO and tail not in towards:
+                    towards[tail] = node
+                    if is_source[tail]:
+                        source = tail
+                        break
+                    queue.append(tail)
+            if source >= 0:
+                break
+        else:
+            return queue
+        path = []
+        while source != target:
+            path.append((source, towards[source]))
+            source = towards[source]
+        amount = min(need, *(into[head][tail] for tail, head in path))
+        for tail, head in path:
+            into[head][tail] -= amount
+            into[tail][head] += amount
+        need -= amount
+    return None
+
+
+def exactly_underfed(
+    x: Mapping[Link, Fraction], needs: Sequence[Fraction], roots: Sequence[int], clock: Clock
+) -> list[frozenset[int]]:
+    """Return sets U without a root that x enters with less than ``needs[min U]``; none exactly when there is none."""
+    whole, _ = over_one_denominator([*needs, *x.values()])
+    into: list[dict[int, float]] = [{} for _ in needs]
+    for (tail, head), value in zip(x, whole[len(needs) :], strict=True):
+        into[head][tail] = value
+        into[tail].setdefault(head, 0)
+    found, is_source = [], [False] * len(needs)
+    for root in roots:
+        is_source[root] = True
+    for target in range(len(needs)):
+        clock.check()
+        # On integers, the oracle's tolerances hide nothing.
+        if not is_source[target] and (side := starved_side(into, is_source, target, whole[target])) is not None:
+            found.append(frozenset(side))
+        is_source[target] = True
+    return found

@@ -2,12 +2,13 @@
 
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
+from functools import partial
 from numbers import Integral
 from typing import Any, Literal, TypeAlias
 
 from cyclecover.errors import InputError
 from cyclecover.instance import Instance
-from cyclecover.support.labels import json_name, label_from_json, name_key, printable
+from cyclecover.support.labels import json_name, label_from_json, label_written_as, name_key, printable
 
 LabelledLinks: TypeAlias = Iterable[tuple[Hashable, Hashable]]
 """Arcs or edges, each a pair of vertex labels."""
@@ -285,6 +286,14 @@ def _root_labels(roots: object) -> tuple[Hashable, ...]:
     if len({name_key(label) for label in labels}) < len(labels):
         raise InputError(f"the roots {list(labels)} name a vertex twice; list each root once")
     return labels
+
+
+def with_labels_of(instance: Instance, problem: Problem) -> Problem:
+    """Name the problem's vertices as an instance does, since one file may number what another names by text."""
+    label = partial(label_written_as, instance.labels)
+    force, forbid = (tuple((label(a), label(b)) for a, b in links) for links in (problem.force, problem.forbid))
+    roots = tuple(map(label, problem.roots)) if isinstance(problem.roots, tuple) else problem.roots
+    return replace(problem, roots=roots, force=force, forbid=forbid, start=label(problem.start), end=label(problem.end))
 
 
 def require_symmetric(instance: Instance, needed_by: str, remedy: str) -> None:

@@ -9,7 +9,7 @@ from cyclecover.certificates.duals import bound_from_duals
 from cyclecover.certificates.evidence import Claim, Unsupported, entry, items, number, require, vertex
 from cyclecover.certificates.obstacles import check_obstacle
 from cyclecover.certificates.searches import Searched, check_search
-from cyclecover.certificates.user_rows import Statement
+from cyclecover.certificates.user_rows import UserSystem
 from cyclecover.certificates.verdict import Verdict
 from cyclecover.errors import InputError
 from cyclecover.instance import Instance
@@ -75,11 +75,11 @@ class _Audit:
         self.result = replace(result, problem=self.problem)
         self.proven, self.unchecked = proven, unchecked
         self.complete = True
-        self.own: Statement | None = None
+        self.own: UserSystem | None = None
         if self.problem.has_user_rows:
             require(not self.problem.walks, "users' rows are for covers that visit each vertex once")
             rooted = isinstance(self.problem.roots, tuple)
-            self.own = Statement.from_dict(entry(result.certificate, "user_rows"), instance.n, rooted)
+            self.own = UserSystem.from_dict(entry(result.certificate, "user_rows"), instance.n, rooted)
 
     def run(self) -> bool:
         """Raise `Unsupported` at the first false claim. Return whether the status, value and bound are proven."""

@@ -40,7 +40,7 @@ def read_scale(proof: Any) -> int:
     return int(scale)
 
 
-def scaled_limit(instance: Instance, problem: Problem, bound: Fraction | None, scale: int) -> int | None:
+def scaled_cutoff(instance: Instance, problem: Problem, bound: Fraction | None, scale: int) -> int | None:
     """Return the most that a cover which beats the bound can cost. Each costs a multiple of the common divisor."""
     if bound is None:
         return None

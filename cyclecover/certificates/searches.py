@@ -10,7 +10,7 @@ from cyclecover.certificates.girth import LARGEST_GIRTH_CHECK
 from cyclecover.certificates.root_sets import check_root_sets
 from cyclecover.certificates.subsets import LARGEST_SUBSET_PROGRAM, check_subsets
 from cyclecover.certificates.tree.check import check_tree
-from cyclecover.certificates.user_rows import Statement
+from cyclecover.certificates.user_rows import UserSystem
 from cyclecover.instance import Instance
 from cyclecover.result import Result
 from cyclecover.support.arrays import Link
@@ -34,7 +34,7 @@ class Searched:
     proof: str | None
 
 
-def check_search(instance: Instance, result: Result, forced: tuple[Link, ...], own: Statement | None) -> Searched:
+def check_search(instance: Instance, result: Result, forced: tuple[Link, ...], own: UserSystem | None) -> Searched:
     """Check a result's search, given the edges that are still forced and the user's rows."""
     problem, search = result.problem, entry(result.certificate, "search")
     kind, stated = entry(search, "kind"), entry(search, "bound")

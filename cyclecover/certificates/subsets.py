@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from cyclecover.certificates.evidence import entry, integers, require
-from cyclecover.certificates.limits import read_scale, scaled_limit
+from cyclecover.certificates.limits import read_scale, scaled_cutoff
 from cyclecover.certificates.tree.network import Integers, whole_costs
 from cyclecover.instance import Instance
 from cyclecover.problem import Problem
@@ -33,9 +33,9 @@ def check_subsets(instance: Instance, problem: Problem, proof: Any, bound: Fract
     roots = problem.root_indices(instance)
     order = sorted(range(n), key=lambda vertex: roots is not None and vertex in roots)
     best = _cheapest_cover(steps[np.ix_(order, order)], problem.cycle_limit(instance), roots is not None)
-    limit = scaled_limit(instance, problem, bound, scale)
+    cutoff = scaled_cutoff(instance, problem, bound, scale)
     require(
-        best >= NEVER or (limit is not None and best + sum(prices) > limit), "the subset program finds a better cover"
+        best >= NEVER or (cutoff is not None and best + sum(prices) > cutoff), "the subset program finds a better cover"
     )
 
 

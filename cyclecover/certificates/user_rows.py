@@ -18,7 +18,7 @@ NEARLY = Fraction(1, 10**6)
 
 
 @dataclass(frozen=True)
-class Inequality:
+class UserInequality:
     """Σ coefficient · variable ≤ side."""
 
     name: str
@@ -39,10 +39,10 @@ def values_of(cycles: Cycles, directed: bool) -> dict[Key, Fraction]:
 
 
 @dataclass
-class Statement:
+class UserSystem:
     """Rows, and for each own variable its name and its range: from 0 to a whole top, and whether it is whole."""
 
-    rows: list[Inequality] = field(default_factory=list)
+    rows: list[UserInequality] = field(default_factory=list)
     names: list[str] = field(default_factory=list)
     ranges: list[tuple[int, bool]] = field(default_factory=list)
 
@@ -77,20 +77,20 @@ class Statement:
         }
 
     @classmethod
-    def from_dict(cls, data: Any, n: int, rooted: bool) -> "Statement":
+    def from_dict(cls, data: Any, n: int, rooted: bool) -> "UserSystem":
         """Read the JSON form, for a graph of n vertices."""
-        statement = cls()
+        system = cls()
         for name, top, whole in rows(entry(data, "variables"), 3):
             require(type(whole) is bool, "a user's variable must be said to be whole or not")
-            statement.names.append(str(name))
-            statement.ranges.append((integers([top], LARGEST_TOP + 1)[0], whole))
+            system.names.append(str(name))
+            system.ranges.append((integers([top], LARGEST_TOP + 1)[0], whole))
         for name, listed, side in rows(entry(data, "rows"), 3):
             terms: dict[Any, Fraction] = {}
             for term in map(items, items(listed)):
                 require((term[:1], len(term)) in ((["x"], 4), (["r"], 3), (["y"], 3)), "a user's row has an odd term")
-                key = (term[0], *integers(term[1:-1], len(statement.ranges) if term[0] == "y" else n))
+                key = (term[0], *integers(term[1:-1], len(system.ranges) if term[0] == "y" else n))
                 require(key[0] != "r" or (key[1] and not rooted), "a user's row has an r that does not exist")
                 require(key not in terms, "a user's row names a variable twice")
                 terms[key] = number(term[-1])
-            statement.rows.append(Inequality(str(name), terms, number(side)))
-        return statement
+            system.rows.append(UserInequality(str(name), terms, number(side)))
+        return system

@@ -9,7 +9,7 @@ from typer import Argument, Exit, Option
 from cyclecover.cli.chatter import chatter_to_stderr
 from cyclecover.cli.options import ProblemFlags, check_outputs
 from cyclecover.cli.progress import live_progress
-from cyclecover.cli.source import Source
+from cyclecover.cli.source import SourceFlags
 from cyclecover.comparison.custom import ModelSource
 from cyclecover.comparison.names import BOUNDS, CUT_FAMILIES, known_names, model_name
 from cyclecover.errors import InputError
@@ -31,7 +31,7 @@ _ONLY = (
 
 
 def command(
-    source: Source,
+    source: SourceFlags,
     problem: ProblemFlags,
     more: Annotated[
         list[Path] | None, Argument(metavar="FILE", help="With more files, instances go down and bounds across.")

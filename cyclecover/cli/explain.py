@@ -8,7 +8,7 @@ from typer import Exit, Option
 
 from cyclecover.cli.options import MethodFlags, ProblemFlags, check_outputs
 from cyclecover.cli.progress import live_progress
-from cyclecover.cli.source import Source
+from cyclecover.cli.source import SourceFlags
 from cyclecover.support.labels import printable
 
 EXAMPLES = [
@@ -20,7 +20,7 @@ EXAMPLES = [
 
 
 def command(
-    source: Source,
+    source: SourceFlags,
     problem: ProblemFlags,
     how: MethodFlags,
     output: Annotated[Path, Option("-o", "--output", metavar="REPORT.html", help="Where to write the page.")],

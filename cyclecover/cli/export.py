@@ -9,7 +9,7 @@ from typer import Exit, Option
 from cyclecover.cli.chatter import chatter_to_stderr
 from cyclecover.cli.options import ProblemFlags, check_outputs
 from cyclecover.cli.progress import live_progress
-from cyclecover.cli.source import Source
+from cyclecover.cli.source import SourceFlags
 from cyclecover.comparison.custom import ModelSource, is_file_and_name
 from cyclecover.comparison.names import BOUNDS, known_name
 from cyclecover.support.labels import printable
@@ -31,7 +31,7 @@ _WARNINGS = {
 
 
 def command(
-    source: Source,
+    source: SourceFlags,
     problem: ProblemFlags,
     model: Annotated[str, Option(metavar="NAME", help=f"Your own, as FILE.py:NAME, or one of {', '.join(BOUNDS)}.")],
     output: Annotated[Path, Option("-o", "--output", metavar="FILE", help="Ends in .lp or .mps.")],

@@ -11,6 +11,7 @@ from typer import Option
 from cyclecover.errors import InputError
 from cyclecover.instance import Instance
 from cyclecover.methods.catalogue import ALL_METHODS
+from cyclecover.support.labels import label_written_as
 
 _ALGORITHMS = ", ".join(name for name in ALL_METHODS if name not in ("approx", "exact"))
 _METHOD = f"approx finds a good cover quickly, and exact proves an optimum. Or name an algorithm: {_ALGORITHMS}."
@@ -53,25 +54,22 @@ class ProblemFlags:
                 keywords[name] = [_link(instance, text, f"--{name}") for text in links]
         for name, end in (("start", self.start), ("end", self.end)):
             if end is not None:
-                keywords[name] = _label(instance, end)
+                keywords[name] = label_written_as(instance.labels, end)
         return keywords | ({"open_path": True} if self.open_path else {})
 
 
 def _labels(instance: Instance, text: str) -> list[Hashable]:
     # Read as a CSV row, so that a name with a comma can be quoted.
-    return [_label(instance, name) for name in next(csv.reader([text.replace("\n", " ")], skipinitialspace=True), [])]
+    return [
+        label_written_as(instance.labels, name)
+        for name in next(csv.reader([text.replace("\n", " ")], skipinitialspace=True), [])
+    ]
 
 
 def _link(instance: Instance, text: str, flag: str) -> tuple[Hashable, ...]:
     if len(ends := _labels(instance, text)) != 2:
         raise InputError(f"{flag} is {text!r}; give two vertex names with a comma, and repeat the flag for more links")
     return tuple(ends)
-
-
-def _label(instance: Instance, text: str) -> Hashable:
-    """Return the label that is written as this text. An unknown one is left for the problem's check to refuse."""
-    by_text = {str(label): label for label in instance.labels}
-    return by_text.get(text, by_text.get(text.strip(), text))
 
 
 @dataclass(frozen=True)

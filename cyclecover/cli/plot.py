@@ -13,7 +13,7 @@ from typer import Option
 
 from cyclecover.cli.options import MethodFlags, ProblemFlags, check_outputs
 from cyclecover.cli.progress import live_progress
-from cyclecover.cli.source import Source
+from cyclecover.cli.source import SourceFlags
 from cyclecover.errors import InputError
 from cyclecover.instance import Instance
 from cyclecover.methods.catalogue import family_of
@@ -67,7 +67,7 @@ _KINDS = ("svg", "pdf", "png")
 
 
 def command(
-    source: Source,
+    source: SourceFlags,
     problem: ProblemFlags,
     how: MethodFlags,
     output: Annotated[Path, Option("-o", "--output", metavar="OUT.svg", help="An .svg, .pdf or .png file.")],

@@ -11,7 +11,7 @@ from typer import Exit, Option
 
 from cyclecover.cli.options import MethodFlags, ProblemFlags, check_outputs
 from cyclecover.cli.progress import live_progress
-from cyclecover.cli.source import Source
+from cyclecover.cli.source import SourceFlags
 from cyclecover.errors import InputError
 
 _FREE_SECONDS = 0.5
@@ -27,7 +27,7 @@ SECTIONS = {"The method": ("jobs", "scheduler")}
 
 
 def command(
-    source: Source,
+    source: SourceFlags,
     problem: ProblemFlags,
     how: MethodFlags,
     json: Annotated[bool, Option("--json", help="Print the result as JSON instead of a summary.")] = False,

@@ -47,7 +47,7 @@ class _File:
 
 
 @dataclass(frozen=True)
-class Source(ReadFlags, _File):
+class SourceFlags(ReadFlags, _File):
     """The instance file and how to read it."""
 
     def load(self) -> Instance:

@@ -8,7 +8,7 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from cyclecover.cli.options import ProblemFlags
-from cyclecover.cli.source import Source
+from cyclecover.cli.source import SourceFlags
 
 EXAMPLES = [
     "cyclecover verify roads.atsp result.json",
@@ -19,7 +19,7 @@ SECTIONS = {"The check": ("strict",)}
 
 
 def command(
-    source: Source,
+    source: SourceFlags,
     result: Annotated[Path, Argument(metavar="RESULT.json", help="What solve -o saved.")],
     problem: ProblemFlags,
     strict: Annotated[

@@ -20,13 +20,13 @@ from cyclecover.comparison.custom import CustomModel
 from cyclecover.comparison.findings import Counterexample, ModelCheck
 from cyclecover.comparison.probing import Probe, link_counts, orientations
 from cyclecover.comparison.request import Request, listed
-from cyclecover.comparison.row_spec import Choice
+from cyclecover.comparison.row_spec import RowSpec
 from cyclecover.comparison.small_covers import Candidate, candidates, is_exhaustive
 from cyclecover.comparison.solving import row_name
 from cyclecover.errors import InputError
 from cyclecover.instance import Instance
 from cyclecover.lp.point import VIOLATION, Oracle
-from cyclecover.models.user_model import StatedModel
+from cyclecover.models.user_model import UserModel
 from cyclecover.models.user_rules import Rule
 from cyclecover.problem import LabelledLinks, Problem, whole_number
 from cyclecover.support.arrays import FloatArray, Link
@@ -95,22 +95,22 @@ def check_model(
         instance = Instance.from_matrix(costs, name="the test graph")
         return Request.of(instance, problem, clock, seed, rules, families, true_costs=True)
 
-    first = Choice.of(model, request_on(_costs(wanted[0], rng, symmetric or m is not None)))
+    first = RowSpec.of(model, request_on(_costs(wanted[0], rng, symmetric or m is not None)))
     symmetric = symmetric or m is not None or _is_on_edges(first)
     tried, covers, others, found, gives_bounds, notes = [], 0, 0, None, True, list[str]()
     for n, sparse in product(wanted, (False, True)):
         if sparse and (notes or not 3 < n <= _SPARSE_UP_TO):
             continue
-        choice = first.on(request_on(_costs(n, rng, symmetric, sparse=sparse)))
+        spec = first.on(request_on(_costs(n, rng, symmetric, sparse=sparse)))
         try:
-            with clock.stage(f"{n} vertices"), choice.naming_the_model():
-                trial = _Trial(choice, rng)
+            with clock.stage(f"{n} vertices"), spec.naming_the_model():
+                trial = _Trial(spec, rng)
                 intruder = None if found else trial.intruder()
                 faults = list(trial.mistreated_covers())
                 if (
                     sparse
                     and intruder
-                    and any(choice.request.instance.costs[link] == np.inf for link in intruder.x if max(link) < n)
+                    and any(spec.request.instance.costs[link] == np.inf for link in intruder.x if max(link) < n)
                 ):
                     raise InputError("x may use links that are missing")
         except InputError as error:
@@ -159,24 +159,22 @@ def _costs(n: int, rng: np.random.Generator, symmetric: bool, *, sparse: bool = 
     return np.asarray(np.triu(costs, 1) + np.triu(costs, 1).T if symmetric else costs, dtype=np.float64)
 
 
-def _is_on_edges(choice: Choice) -> bool:
-    if choice.definition.on_edges is not None:
-        return choice.definition.on_edges
-    links = choice.setup().formulation.all_links()
-    return choice.request.k == 1 and not choice.request.problem.walks and not {*links} & {(v, u) for u, v in links}
+def _is_on_edges(spec: RowSpec) -> bool:
+    if spec.definition.on_edges is not None:
+        return spec.definition.on_edges
+    links = spec.setup().formulation.all_links()
+    return spec.request.k == 1 and not spec.request.problem.walks and not {*links} & {(v, u) for u, v in links}
 
 
 class _Trial:
     """One model on one graph. Its LP settles most questions, and its MILP the rest."""
 
-    def __init__(self, choice: Choice, rng: np.random.Generator) -> None:
-        choice.require_runnable()
-        if choice.definition.why_no_rows(choice.request):
-            raise InputError(
-                f"{choice.name} is not one fixed model of the covers, so it cannot be checked; name another"
-            )
-        self._choice, self._rng, request = choice, rng, choice.request
-        if request.task.problem.walks and not choice.definition.revisits:
+    def __init__(self, spec: RowSpec, rng: np.random.Generator) -> None:
+        spec.require_runnable()
+        if spec.definition.why_no_rows(spec.request):
+            raise InputError(f"{spec.name} is not one fixed model of the covers, so it cannot be checked; name another")
+        self._choice, self._rng, request = spec, rng, spec.request
+        if request.task.problem.walks and not spec.definition.revisits:
             # Such a model is one of visiting each vertex once, on the shortest paths.
             closure = Instance(request.once_costs.copy(), request.task.instance.labels)
             request = replace(
@@ -195,7 +193,7 @@ class _Trial:
     def _probe(self, *, integer: bool) -> Probe:
         setup = self._choice.setup()
         setup.formulation.priceable = False
-        if isinstance(setup.formulation, StatedModel):
+        if isinstance(setup.formulation, UserModel):
             setup.formulation.require_links("the check")
         return Probe(self._choice.loop(setup, integer=integer))
 

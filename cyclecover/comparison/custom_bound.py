@@ -31,12 +31,10 @@ class Custom(Definition):
         return None
 
     def setup(self, request: Request) -> Setup:
-        from cyclecover.models.user_model import StatedModel
+        from cyclecover.models.user_model import UserModel
 
         build, separate, task = self.model.build, self.model.separate, request.task
-        model = StatedModel(
-            self.name, build, separate, request.unrestricted, task.problem, request.arc_costs, task.clock
-        )
+        model = UserModel(self.name, build, separate, request.unrestricted, task.problem, request.arc_costs, task.clock)
         model.forced_links = request.forced_edges
         if request.extended:
             model.require_links("a rule or a cut family")

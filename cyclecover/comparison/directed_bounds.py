@@ -21,7 +21,7 @@ _NOT_FOR_M = "for directed cycles (-k)"
 _NEEDS_ROOTS = "for one cycle, or for given roots"
 
 
-class Assignment(Definition):
+class AssignmentBound(Definition):
     """Each vertex is left and entered once. The other models that visit once grow from this."""
 
     name = "assignment"
@@ -41,7 +41,7 @@ class Assignment(Definition):
         return _visiting_once(AssignmentModel(request.once_costs, request.offsets), request)
 
 
-class DirectedSubtour(Assignment):
+class DirectedSubtour(AssignmentBound):
     """Dantzig, Fulkerson and Johnson's rows."""
 
     name = "subtour"
@@ -57,7 +57,7 @@ class DirectedSubtour(Assignment):
 
 
 @dataclass
-class Compact(Assignment):
+class Compact(AssignmentBound):
     """A `CompactModel`, whose class ``model`` is in the file of ``models/`` that has this name.
 
     ``size`` counts the variables from the vertices and the arcs, if the model cannot be priced.

@@ -36,7 +36,7 @@ from cyclecover.comparison.known_cover import QUICK_SECONDS, KnownCover
 from cyclecover.comparison.model_text import FORMATS, model_text
 from cyclecover.comparison.precision import IMPRECISE, Accuracy, run_precisely
 from cyclecover.comparison.request import Request
-from cyclecover.comparison.row_spec import Choice
+from cyclecover.comparison.row_spec import RowSpec
 from cyclecover.comparison.table import Bound
 from cyclecover.errors import InputError, OutOfTime
 from cyclecover.formats.output import PathLike, check_writable, write_whole
@@ -49,7 +49,7 @@ from cyclecover.models.cuts import Cut
 from cyclecover.models.cycle_columns import CycleColumnModel
 from cyclecover.models.formulation import Formulation, Model, ends_of
 from cyclecover.models.rooted import RootedModel
-from cyclecover.models.user_model import StatedModel
+from cyclecover.models.user_model import UserModel
 from cyclecover.models.user_rules import Rule
 from cyclecover.problem import LabelledLinks, Problem
 from cyclecover.separation.loops.exact_value import exact_value
@@ -132,40 +132,40 @@ def export(
     sides: dict[str, Any] = {"force": force, "forbid": forbid, "open_path": open_path, "start": start, "end": end}
     problem = Problem.of(k=k, walks=walks, roots=roots, m=m, lengths=lengths, maximize=maximize, **sides)
     clock = Clock(time_limit, progress)
-    choice = Choice.of(model, Request.of(instance, problem, clock, seed, constraints, cuts, true_costs=True))
-    choice.require_runnable(whole=True)
+    spec = RowSpec.of(model, Request.of(instance, problem, clock, seed, constraints, cuts, true_costs=True))
+    spec.require_runnable(whole=True)
     check_writable(path)
     negated = problem.maximize and file_format == "mps"
-    with choice.naming_the_model():
-        with clock.catching_ctrl_c(), clock.stage(choice.name):
-            setup = choice.setup()
+    with spec.naming_the_model():
+        with clock.catching_ctrl_c(), clock.stage(spec.name):
+            setup = spec.setup()
             has_columns = isinstance(setup.formulation, CycleColumnModel)
             if integer and has_columns:
                 raise InputError(
-                    f"{choice.name} holds only the cycles that its LP needed, so its MILP is no bound; drop --integer"
+                    f"{spec.name} holds only the cycles that its LP needed, so its MILP is no bound; drop --integer"
                 )
-            written, loop, found = _find_rows(choice, setup, ModelFile(Path(path), choice.name, negated=negated))
+            written, loop, found = _find_rows(spec, setup, ModelFile(Path(path), spec.name, negated=negated))
         if has_columns and written.status in ("stopped", "imprecise"):
             # Missing rows weaken a bound, but missing columns void it.
             clock.check()
             raise InputError(IMPRECISE)
         with clock.stage("writing"):
-            whole = _whole_model(setup.formulation, loop, found, choice, integer)
+            whole = _whole_model(setup.formulation, loop, found, spec, integer)
             _set_sense(whole, maximize=problem.maximize and not negated)
-            write_whole(path, model_text(whole, file_format, _comments(choice, negated)))
+            write_whole(path, model_text(whole, file_format, _comments(spec, negated)))
     generated = len(found) + (len(loop.lazy) if loop else 0)
     return replace(written, variables=whole.nvariables(), rows=whole.nconstraints(), cuts=generated)
 
 
-def _find_rows(choice: Choice, setup: Setup, written: ModelFile) -> tuple[ModelFile, CutLoop | None, Sequence[Cut]]:
-    request = choice.request
-    if not (setup.families or setup.formulation.lazy or choice.families or request.oracles):
+def _find_rows(spec: RowSpec, setup: Setup, written: ModelFile) -> tuple[ModelFile, CutLoop | None, Sequence[Cut]]:
+    request = spec.request
+    if not (setup.families or setup.formulation.lazy or spec.families or request.oracles):
         return written, None, ()
     known = None
     if setup.formulation.as_written and not request.extended:
         known = KnownCover.find(request, min(QUICK_SECONDS, request.task.clock.remaining / 3), best=False)
     assert setup.run is not None
-    loop = choice.loop(setup)
+    loop = spec.loop(setup)
     try:
         relaxation = run_precisely(loop, setup)
         accuracy = None if relaxation.value is None else Accuracy.of(loop, relaxation.value, setup.cost_error)
@@ -185,7 +185,7 @@ def _find_rows(choice: Choice, setup: Setup, written: ModelFile) -> tuple[ModelF
         written = replace(written, status="imprecise")
     if known is not None:
         status: Any = {"optimal": "solved"}.get(written.status, written.status)
-        known.require_admitted(loop, Bound(choice.name, status, written.value), request)
+        known.require_admitted(loop, Bound(spec.name, status, written.value), request)
     return written, loop, _cuts_that_fit(relaxation, setup.formulation)
 
 
@@ -214,22 +214,22 @@ def _format_of(path: PathLike) -> str:
 
 
 def _whole_model(
-    formulation: Formulation, loop: CutLoop | None, cuts: Sequence[Cut], choice: Choice, integer: bool
+    formulation: Formulation, loop: CutLoop | None, cuts: Sequence[Cut], spec: RowSpec, integer: bool
 ) -> Model:
     """State the model on all links, with the true costs and the rows that were generated."""
     plain = copy.copy(formulation)
     plain.offsets = (np.zeros(plain.n), np.zeros(plain.n))
     if isinstance(plain, BMatchingModel):
         plain.set_prices(np.zeros(plain.size))
-    if isinstance(plain, CompactModel | StatedModel) and loop is not None:
+    if isinstance(plain, CompactModel | UserModel) and loop is not None:
         # The rows found so far are written however late it is.
         plain.clock = Clock()
-    whole = CutLoop(choice.with_rules(plain), cuts=cuts, integer=integer)
+    whole = CutLoop(spec.with_rules(plain), cuts=cuts, integer=integer)
     if loop is not None and loop.lazy:
         same = dict(zip(map(id, loop.bridge.variables), whole.bridge.variables, strict=True))
         whole.add_lazy_rows([lazy._replace(row=replace_expressions(lazy.row.expr, same)) for lazy in loop.lazy])
     # MPS readers disagree about an integer without an upper bound. Some best walk uses no arc more than n times.
-    revisits = choice.request.task.problem.walks or isinstance(plain, RootedModel)
+    revisits = spec.request.task.problem.walks or isinstance(plain, RootedModel)
     for column, variable in enumerate(whole.bridge.variables):
         if not (integer or variable.is_continuous()):
             variable.bounds, variable.domain = variable.bounds, pyo.Reals
@@ -244,14 +244,14 @@ def _set_sense(model: Model, *, maximize: bool) -> None:
         objective.expr, objective.sense = -objective.expr, pyo.maximize if maximize else pyo.minimize
 
 
-def _comments(choice: Choice, negated: bool) -> list[str]:
-    instance = choice.request.task.instance
+def _comments(spec: RowSpec, negated: bool) -> list[str]:
+    instance = spec.request.task.instance
     return [
-        f"cyclecover {__version__}: the model {choice.name}",
+        f"cyclecover {__version__}: the model {spec.name}",
         f"instance: {instance.name}",
-        f"problem: {choice.request.problem}",
+        f"problem: {spec.request.problem}",
         *["The weights are negated, since MPS has no portable maximum: negate the optimum of this file."] * negated,
-        *filter(None, [choice.definition.describe(choice.request)]),
+        *filter(None, [spec.definition.describe(spec.request)]),
         "x_i_j is the link from vertex i to vertex j, where the vertices are:",
         *(f"vertex {index}: {label}" for index, label in enumerate(instance.labels)),
     ]

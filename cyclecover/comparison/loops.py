@@ -6,7 +6,7 @@ from typing import Any
 from cyclecover.clock import Clock
 from cyclecover.comparison.custom import CustomModel
 from cyclecover.comparison.request import Request
-from cyclecover.comparison.row_spec import Choice
+from cyclecover.comparison.row_spec import RowSpec
 from cyclecover.errors import InputError
 from cyclecover.instance import Instance
 from cyclecover.lp.loop import CutLoop
@@ -55,11 +55,9 @@ def cut_loop(
     """
     sides: dict[str, Any] = {"force": force, "forbid": forbid, "open_path": open_path, "start": start, "end": end}
     problem = Problem.of(k=k, walks=walks, roots=roots, m=m, lengths=lengths, maximize=maximize, **sides)
-    choice = Choice.of(
-        model, Request.of(instance, problem, Clock(time_limit), seed, constraints, cuts, true_costs=True)
-    )
-    choice.require_runnable()
-    with choice.naming_the_model():
-        if (setup := choice.definition.setup(choice.request)).run is not None:
-            raise InputError(f"{choice.name} also generates columns, which a cut loop does not; call bounds instead")
-        return choice.loop(setup)
+    spec = RowSpec.of(model, Request.of(instance, problem, Clock(time_limit), seed, constraints, cuts, true_costs=True))
+    spec.require_runnable()
+    with spec.naming_the_model():
+        if (setup := spec.definition.setup(spec.request)).run is not None:
+            raise InputError(f"{spec.name} also generates columns, which a cut loop does not; call bounds instead")
+        return spec.loop(setup)

@@ -14,7 +14,7 @@ from cyclecover.comparison.instance_table import InstanceRow, InstanceTable
 from cyclecover.comparison.known_cover import given_optimum
 from cyclecover.comparison.one_instance import chosen_rows, table_of
 from cyclecover.comparison.request import Request, listed
-from cyclecover.comparison.row_spec import Choice, custom_definitions
+from cyclecover.comparison.row_spec import RowSpec, custom_definitions
 from cyclecover.comparison.table import BoundTable
 from cyclecover.errors import InputError
 from cyclecover.formats import read
@@ -22,7 +22,7 @@ from cyclecover.formats.objects import as_instance
 from cyclecover.instance import Instance
 from cyclecover.lp.point import Oracle
 from cyclecover.models.user_rules import Rule
-from cyclecover.problem import Problem
+from cyclecover.problem import Problem, with_labels_of
 from cyclecover.support.labels import printable
 
 
@@ -73,12 +73,14 @@ def compare(
     names = None if only is None else only if isinstance(only, str) else listed(only)
     references = [None if value is None else given_optimum(value) for value in _optima(optima, loaded)]
 
-    def rows_on(instance: Instance) -> tuple[Request, list[Choice]]:
+    def rows_on(instance: Instance) -> tuple[Request, list[RowSpec]]:
         def relay(report: Progress) -> None:
             if progress is not None:
                 progress(replace(report, stage=f"{printable(instance.name)}, {report.stage}", seconds=total.elapsed))
 
-        request = Request.of(instance, _spelt_for(instance, wanted), Clock(time_limit, relay), seed, rules, families)
+        request = Request.of(
+            instance, with_labels_of(instance, wanted), Clock(time_limit, relay), seed, rules, families
+        )
         return request, chosen_rows(request, names, custom)
 
     total, planned, tables = Clock(), [], list[BoundTable]()
@@ -86,9 +88,9 @@ def compare(
     for instance in loaded:
         with _naming(instance):
             planned.append(rows_on(instance)[1])
-    for choices in zip(*planned, strict=True):
-        if names is not None and all(choice.why_not() for choice in choices):
-            choices[0].require_runnable()
+    for specs in zip(*planned, strict=True):
+        if names is not None and all(spec.why_not() for spec in specs):
+            specs[0].require_runnable()
     for instance, reference in zip(loaded, references, strict=True):
         with _naming(instance):
             tables.append(table_of(*rows_on(instance), reference, named=names is not None, gaps=gaps, exact=exact))
@@ -154,26 +156,6 @@ def _optima(optima: Any, instances: list[Instance]) -> list[Any]:
     if len(values := [None] * len(instances) if optima is None else listed(optima)) != len(instances):
         raise InputError(f"there are {len(values)} optima for {len(instances)} instances; give one for each")
     return values
-
-
-def _spelt_for(instance: Instance, problem: Problem) -> Problem:
-    """Take the problem's vertices by how they are written, since one file may number what another names."""
-    by_text = {str(label): label for label in instance.labels}
-    own = set(instance.labels)
-
-    def spelt(label: Any) -> Any:
-        return label if label is None or label in own else by_text.get(str(label), label)
-
-    links = {name: tuple((spelt(a), spelt(b)) for a, b in getattr(problem, name)) for name in ("force", "forbid")}
-    roots = tuple(map(spelt, problem.roots)) if isinstance(problem.roots, tuple) else problem.roots
-    return replace(
-        problem,
-        roots=roots,
-        start=spelt(problem.start),
-        end=spelt(problem.end),
-        force=links["force"],
-        forbid=links["forbid"],
-    )
 
 
 @contextmanager

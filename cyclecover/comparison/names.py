@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable
 
 from cyclecover.comparison.definition import Definition
-from cyclecover.comparison.directed_bounds import Assignment, BestRooted, Compact, Flow, MultiFlow, Ordered, Rooted
+from cyclecover.comparison.directed_bounds import AssignmentBound, BestRooted, Compact, Flow, MultiFlow, Ordered, Rooted
 from cyclecover.comparison.families import FAMILIES
 from cyclecover.comparison.undirected_bounds import CycleColumns, Matching, Subtour, TwoFactor
 from cyclecover.errors import InputError
@@ -11,7 +11,7 @@ from cyclecover.errors import InputError
 DEFINITIONS: dict[str, Definition] = {
     definition.name: definition
     for definition in (
-        Assignment(),
+        AssignmentBound(),
         Matching(),
         TwoFactor(),
         Subtour(),

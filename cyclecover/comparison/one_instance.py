@@ -16,7 +16,7 @@ from cyclecover.comparison.known_cover import (
 )
 from cyclecover.comparison.names import BOUNDS, known_names
 from cyclecover.comparison.request import Request
-from cyclecover.comparison.row_spec import Choice, custom_definitions
+from cyclecover.comparison.row_spec import RowSpec, custom_definitions
 from cyclecover.comparison.solving import row_name, solved_row
 from cyclecover.comparison.table import Bound, BoundTable, Reference
 from cyclecover.instance import Instance
@@ -97,22 +97,22 @@ def bounds(
     custom, clock = custom_definitions(models), Clock(time_limit, progress)
     with clock.catching_ctrl_c():
         request = Request.of(instance, problem, clock, seed, constraints, cuts)
-        choices = chosen_rows(request, only, custom)
-        for choice in choices if only is not None else ():
-            choice.require_runnable()
-    return table_of(request, choices, reference, named=only is not None, gaps=gaps, exact=exact)
+        specs = chosen_rows(request, only, custom)
+        for spec in specs if only is not None else ():
+            spec.require_runnable()
+    return table_of(request, specs, reference, named=only is not None, gaps=gaps, exact=exact)
 
 
-def chosen_rows(request: Request, only: object, custom: Mapping[str, Definition]) -> list[Choice]:
+def chosen_rows(request: Request, only: object, custom: Mapping[str, Definition]) -> list[RowSpec]:
     """List the rows: those named or else all of ours, and then the user's models that were not named."""
     names = list(BOUNDS) if only is None else known_names(only, custom)
     names += [name for name in custom if name not in {each.partition("+")[0] for each in names}]
-    return list({(choice := Choice.named(name, request, custom)).name: choice for name in names}.values())
+    return list({(spec := RowSpec.named(name, request, custom)).name: spec for name in names}.values())
 
 
 def table_of(
     request: Request,
-    choices: list[Choice],
+    specs: list[RowSpec],
     reference: Reference | None,
     *,
     named: bool,
@@ -123,12 +123,12 @@ def table_of(
     clock, instance, known = request.task.clock, request.instance, None
     with clock.catching_ctrl_c():
         info = InstanceInfo(instance.name, instance.n, instance.fingerprint)
-        unrun = [_left_out(choice, named) for choice in choices]
-        has_models = any(choice.definition.on_edges is None for choice in choices)
+        unrun = [_left_out(spec, named) for spec in specs]
+        has_models = any(spec.definition.on_edges is None for spec in specs)
         if not request.rules and (has_models or (request.oracles and gaps)):
             seconds = min(QUICK_SECONDS, clock.remaining / 3)
             known = KnownCover.find(request, seconds, best=gaps and reference is None)
-        rows = tuple(row or solved_row(choice, known, exact=exact) for row, choice in zip(unrun, choices, strict=True))
+        rows = tuple(row or solved_row(spec, known, exact=exact) for row, spec in zip(unrun, specs, strict=True))
     table = BoundTable(info, request.problem, rows, None, _notes(rows, request), request.task.seed, clock.interrupted)
     if known is not None and known.objections:
         table = noted(table, f"A row of {known.objections[0]} rules out {known.describe(request)}.")
@@ -147,17 +147,17 @@ def table_of(
 
 def why_too_large(instance: Instance, problem: Problem, name: str) -> str | None:
     """Return the size of one of our bounds, if it applies but runs only when it is named."""
-    row = _left_out(Choice.named(name, Request.of(instance, problem, Clock(), 0, (), ())), named=False)
+    row = _left_out(RowSpec.named(name, Request.of(instance, problem, Clock(), 0, (), ())), named=False)
     return row.note if row is not None and row.status == "too_large" else None
 
 
-def _left_out(choice: Choice, named: bool) -> Bound | None:
-    if (reason := choice.why_not()) is not None:
-        return Bound(row_name(choice), "not_applicable", note=reason)
-    if not named and (size := choice.definition.why_large(choice.request)) is not None:
-        return Bound(row_name(choice), "too_large", note=size)
-    if refusal := choice.definition.why_endless(choice.request, whole=choice.whole):
-        return Bound(row_name(choice), "too_large", note=refusal)
+def _left_out(spec: RowSpec, named: bool) -> Bound | None:
+    if (reason := spec.why_not()) is not None:
+        return Bound(row_name(spec), "not_applicable", note=reason)
+    if not named and (size := spec.definition.why_large(spec.request)) is not None:
+        return Bound(row_name(spec), "too_large", note=size)
+    if refusal := spec.definition.why_endless(spec.request, whole=spec.whole):
+        return Bound(row_name(spec), "too_large", note=refusal)
     return None
 
 

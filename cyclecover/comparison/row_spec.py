@@ -15,7 +15,7 @@ from cyclecover.comparison.users_graph import OracleOnUsersGraph, rule_on_users_
 from cyclecover.errors import InputError
 from cyclecover.lp.loop import CutLoop
 from cyclecover.models.formulation import Formulation
-from cyclecover.models.user_model import StatedModel
+from cyclecover.models.user_model import UserModel
 from cyclecover.models.user_rules import with_constraints
 from cyclecover.separation.loops.b_matching import run_until_stopped
 from cyclecover.support.labels import printable
@@ -23,7 +23,7 @@ from cyclecover.support.user_code import definition_of, function_name
 
 
 @dataclass(frozen=True)
-class Choice:
+class RowSpec:
     """A row of a request."""
 
     request: Request
@@ -31,7 +31,7 @@ class Choice:
     families: tuple[Family, ...]
 
     @classmethod
-    def named(cls, name: str, request: Request, models: Mapping[str, Definition] | None = None) -> "Choice":
+    def named(cls, name: str, request: Request, models: Mapping[str, Definition] | None = None) -> "RowSpec":
         """Look up a name that `known_name` returned."""
         first, *added = name.split("+")
         families = tuple(FAMILIES[family] for family in dict.fromkeys([*added, *request.families]))
@@ -39,7 +39,7 @@ class Choice:
         return cls(request, definition.variant(request, on_arcs=any(each.on_arcs for each in families)), families)
 
     @classmethod
-    def of(cls, model: Any, request: Request) -> "Choice":
+    def of(cls, model: Any, request: Request) -> "RowSpec":
         """Take a bound's name, or anything that `custom_model` takes."""
         if isinstance(model, str) and not is_file_and_name(model):
             return cls.named(known_name(model), request)
@@ -48,7 +48,7 @@ class Choice:
         name = source.name if isinstance(source, ModelSource) else function_name(custom.build).replace("+", " ")
         return cls.named(name, request, {name: Custom(custom, name)})
 
-    def on(self, request: Request) -> "Choice":
+    def on(self, request: Request) -> "RowSpec":
         """Return the same row of another request."""
         name = self.definition.name
         return self.named(self.name, request, {name: self.definition} if isinstance(self.definition, Custom) else None)
@@ -82,7 +82,7 @@ class Choice:
     def require_runnable(self, *, whole: bool = False) -> None:
         """Refuse a model that does not apply or cannot end. ``whole`` says that it is wanted on all links."""
         if (reason := self.why_not()) is not None:
-            others = ", ".join(name for name in BOUNDS if Choice.named(name, self.request).why_not() is None)
+            others = ", ".join(name for name in BOUNDS if RowSpec.named(name, self.request).why_not() is None)
             remedy = f"use {others}" if others else "leave the cut families out"
             raise InputError(f"{self.name} does not apply to the {self.request.problem} ({reason}); {remedy}")
         if refusal := self.definition.why_endless(self.request, whole=whole or self.whole):
@@ -97,7 +97,7 @@ class Choice:
         """State the model with the user's rows. The oracles are its own, the standard families, and the user's."""
         request, formulation = self.request, setup.formulation
         for family in self.families:
-            if isinstance(formulation, StatedModel):
+            if isinstance(formulation, UserModel):
                 formulation.require_links(family.name)
             if family.on_arcs and not formulation.directed:
                 raise InputError(f"{family.name} is on arcs, and x in {self.definition.name} is on edges; leave it out")

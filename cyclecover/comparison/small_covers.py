@@ -8,7 +8,8 @@ from itertools import permutations, product
 import numpy as np
 
 from cyclecover.comparison.request import Request
-from cyclecover.support.arrays import Cycles, DisjointSets, Link, arcs_of, cycles_of, edge
+from cyclecover.support.arrays import Cycles, Link, arcs_of, cycles_of, edge
+from cyclecover.support.digraphs import euler_walks
 
 _EVERY_ARC_SET = 7
 _EVERY_EDGE_SET = 8
@@ -66,21 +67,7 @@ def _closed_walks(n: int) -> Iterator[Cycles]:
         used = list(Counter(dict(zip(arcs, counts, strict=True))).elements())
         tails = Counter(tail for tail, _ in used)
         if len(tails) == n and tails == Counter(head for _, head in used):
-            parts = DisjointSets(n)
-            for arc in used:
-                parts.join(*arc)
-            yield [_euler_tour(part[0], used) for part in parts.groups()]
-
-
-def _euler_tour(start: int, unused: list[Link]) -> list[int]:
-    path, tour = [start], []
-    while path:
-        if arc := next((arc for arc in unused if arc[0] == path[-1]), None):
-            unused.remove(arc)
-            path.append(arc[1])
-        else:
-            tour.append(path.pop())
-    return tour[:0:-1]
+            yield [[used[position][0] for position in walk] for walk in euler_walks(used)]
 
 
 def _fault(cycles: Cycles, request: Request) -> str | None:

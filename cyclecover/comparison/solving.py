@@ -13,7 +13,7 @@ from cyclecover.comparison.definition import Setup
 from cyclecover.comparison.known_cover import KnownCover
 from cyclecover.comparison.precision import Accuracy, imprecise, run_precisely
 from cyclecover.comparison.request import Request
-from cyclecover.comparison.row_spec import Choice
+from cyclecover.comparison.row_spec import RowSpec
 from cyclecover.comparison.table import Bound
 from cyclecover.errors import OutOfTime
 from cyclecover.lp.bridge import Bridge, bounds_of
@@ -30,56 +30,56 @@ _QUICK_TO_STATE = 50_000
 """No model with fewer variables takes long to state."""
 
 
-def solved_row(choice: Choice, known: KnownCover | None, *, exact: bool) -> Bound:
+def solved_row(spec: RowSpec, known: KnownCover | None, *, exact: bool) -> Bound:
     """Solve one row, and time it. A user's model must admit the ``known`` cover."""
-    request, clock = choice.request, choice.request.task.clock
+    request, clock = spec.request, spec.request.task.clock
     start = clock.elapsed
     try:
         clock.check()
-        if _too_slow_to_state(choice):
-            return Bound(row_name(choice), "stopped", note="stating it would take more than the time that was left")
-        if choice.definition.on_edges is False:
+        if _too_slow_to_state(spec):
+            return Bound(row_name(spec), "stopped", note="stating it would take more than the time that was left")
+        if spec.definition.on_edges is False:
             # Whichever row comes first should not be charged for what all of them use.
             with clock.stage("choosing the first arcs"):
                 _ = request.core
             start = clock.elapsed
-        with clock.stage(choice.name), choice.naming_the_model():
-            setup = choice.setup()
+        with clock.stage(spec.name), spec.naming_the_model():
+            setup = spec.setup()
             clock.check()
-            row = choice.definition.settle(_row(choice, setup, loop := choice.loop(setup), exact), request)
-            row = replace(row, name=row_name(choice, loop), seconds=clock.elapsed - start)
+            row = spec.definition.settle(_row(spec, setup, loop := spec.loop(setup), exact), request)
+            row = replace(row, name=row_name(spec, loop), seconds=clock.elapsed - start)
             if known is not None:
                 known.take_objections(loop)
                 if setup.formulation.as_written and not request.extended:
                     known.require_admitted(loop, row, request)
             return row
     except OutOfTime:
-        return Bound(row_name(choice), "stopped", seconds=clock.elapsed - start)
+        return Bound(row_name(spec), "stopped", seconds=clock.elapsed - start)
 
 
-def row_name(choice: Choice, loop: CutLoop | None = None) -> str:
+def row_name(spec: RowSpec, loop: CutLoop | None = None) -> str:
     """Append the user's cut families: a function by its name, and a lambda by what it called its cuts."""
-    names = [name for name in map(function_name, choice.request.oracles) if name != "<lambda>"]
+    names = [name for name in map(function_name, spec.request.oracles) if name != "<lambda>"]
     for oracle in loop.oracles if loop else ():
         if isinstance(oracle, CheckedOracle) and oracle.name == "<lambda>":
             names += (str(cut.family) for cut in oracle.cuts)
-    return "+".join(dict.fromkeys([choice.name, *names]))
+    return "+".join(dict.fromkeys([spec.name, *names]))
 
 
-def _row(choice: Choice, setup: Setup, loop: CutLoop, exact: bool) -> Bound:
-    request = choice.request
+def _row(spec: RowSpec, setup: Setup, loop: CutLoop, exact: bool) -> Bound:
+    request = spec.request
     assert setup.run is not None
     relaxation = run_precisely(loop, setup)
     if relaxation.value is None:
-        return _counted(Bound(choice.name, "infeasible" if relaxation.status == "infeasible" else "stopped"), loop)
+        return _counted(Bound(spec.name, "infeasible" if relaxation.status == "infeasible" else "stopped"), loop)
     accuracy, solution = Accuracy.of(loop, relaxation.value, setup.cost_error), loop.solution
     # Summed in doubles, the value of a cover could lie a last digit beyond that cover.
     whole = None if request.task.instance.integral or setup.exact_costs is not None else whole_point_value(loop)
     value = request.signed(relaxation.value if whole is None else whole, accuracy.error)
-    row = _counted(Bound(choice.name, "solved", value), loop)
+    row = _counted(Bound(spec.name, "solved", value), loop)
     own = _own_components(loop)
     row = replace(row, **labelled_solution(loop, request, own, solution.primal, loop.true_duals(), solution.reduced))
-    notes = [choice.definition.describe(request)]
+    notes = [spec.definition.describe(request)]
     if exact or (accuracy.meaningful and not accuracy.trusted):
         try:
             proven, why = (
@@ -105,10 +105,10 @@ def _row(choice: Choice, setup: Setup, loop: CutLoop, exact: bool) -> Bound:
             notes.append(f"no exact value, since {why}")
     elif not accuracy.meaningful:
         return imprecise(row)
-    oracles = loop.oracles[len(loop.oracles) - len(request.oracles) - len(choice.families) :]
-    names = [*(family.name for family in choice.families), *map(function_name, request.oracles)]
+    oracles = loop.oracles[len(loop.oracles) - len(request.oracles) - len(spec.families) :]
+    names = [*(family.name for family in spec.families), *map(function_name, request.oracles)]
     unsure = [name for name, oracle in zip(names, oracles, strict=True) if not getattr(oracle, "complete", True)]
-    if unsure := ["its own rows"] * choice.definition.heuristic + unsure:
+    if unsure := ["its own rows"] * spec.definition.heuristic + unsure:
         notes.append(f"the separation of {' and '.join(unsure)} is heuristic, so all such rows may give a better bound")
     return replace(row, note="; ".join(filter(None, notes)), heuristic=bool(unsure))
 
@@ -124,12 +124,12 @@ def _own_components(loop: CutLoop) -> set[str]:
     return set(names[: names.index("cuts")] if names else ()) - {"t"}
 
 
-def _too_slow_to_state(choice: Choice) -> bool:
+def _too_slow_to_state(spec: RowSpec) -> bool:
     """Whether stating a model would outlast the clock. Pyomo's long steps cannot be stopped, so they are not begun."""
-    request, clock = choice.request, choice.request.task.clock
-    if clock.time_limit is None or not choice.whole or choice.definition.on_edges is None:
+    request, clock = spec.request, spec.request.task.clock
+    if clock.time_limit is None or not spec.whole or spec.definition.on_edges is None:
         return False
-    variables = choice.definition.variables(request)
+    variables = spec.definition.variables(request)
     return variables > _QUICK_TO_STATE and 2 * variables * _seconds_per_variable() > clock.remaining
 
 

@@ -38,16 +38,16 @@ class Incumbent:
         self,
         instance: Instance,
         maximize: bool = False,
-        weigh: Callable[[Cycles], Fraction] | None = None,
+        cost_of: Callable[[Cycles], Fraction] | None = None,
         admits: Callable[[Cycles], bool] | None = None,
         clock: Clock | None = None,
     ) -> None:
         self.cycles: Cycles | None = None
         self.value: Fraction | None = None
-        self.enough: Fraction | None = None
+        self.cutoff: Fraction | None = None
         self._instance = instance
         self._sign = -1 if maximize else 1
-        self._weigh, self._admits = weigh or instance.cost_of, admits
+        self._cost_of, self._admits = cost_of or instance.cost_of, admits
         self._clock = clock or Clock()
         self._bound: Fraction | None = None
 
@@ -60,14 +60,14 @@ class Incumbent:
         """Keep a cover if it is admitted and the best so far, and say whether it was."""
         if cycles is None:
             return False
-        value = self._sign * self._weigh(cycles)
+        value = self._sign * self._cost_of(cycles)
         if (self.value is not None and value >= self.value) or (self._admits is not None and not self._admits(cycles)):
             return False
         self.cycles, self.value = cycles, value
         tolerance = optimality_tolerance(self._instance, self._sign * value, self._sign < 0)
         # Half the tolerance leaves room for rounding the bound when it is reported.
-        enough = value - max(self.step, tolerance / 2)
-        self.enough = enough if self.enough is None else min(enough, self.enough)
+        cutoff = value - max(self.step, tolerance / 2)
+        self.cutoff = cutoff if self.cutoff is None else min(cutoff, self.cutoff)
         self._clock.advance(best=reported(self._instance, self._sign * value))
         return True
 
@@ -85,9 +85,9 @@ class Incumbent:
         return -math.inf if self._bound is None else float(self._bound)
 
     def proven(self, bound: float | Fraction, offset: Fraction = Fraction(0)) -> Fraction | None:
-        """Turn a bound on the covers that cost `enough` or less into one on the optimum; None if there is no cover."""
+        """Turn a bound on the covers that cost `cutoff` or less into one on the optimum; None if there is no cover."""
         steps = [] if bound == math.inf else [math.ceil((Fraction(bound) + offset) / self.step)]
-        steps += [] if self.enough is None else [math.floor(self.enough / self.step) + 1]
+        steps += [] if self.cutoff is None else [math.floor(self.cutoff / self.step) + 1]
         return min(steps) * self.step if steps else None
 
     def settled_by(self, bound: Fraction) -> bool:

@@ -8,7 +8,7 @@ from fractions import Fraction
 import numpy as np
 
 from cyclecover.certificates.tree.network import Network, network_of
-from cyclecover.exact.search_input import Setting
+from cyclecover.exact.search_input import SearchInput
 from cyclecover.support.arrays import FloatArray
 
 _FINENESS = 256
@@ -19,14 +19,14 @@ _CAP = 16
 
 
 @dataclass(frozen=True, eq=False)
-class Scaled:
+class IntegerCosts:
     """A cover is worth at least (``offset`` + its cost in ``network``) / 2^``scale``, and that cost is ≥ ``floor``.
 
     The network lacks the links that the ``prices`` alone, one for each degree row, show to be too dear. The scale is
     ``coarse`` if the gap was too wide for one that tells all covers apart.
     """
 
-    setting: Setting
+    given: SearchInput
     network: Network
     scale: int
     prices: list[int]
@@ -35,13 +35,13 @@ class Scaled:
     coarse: bool
 
     @classmethod
-    def of(cls, setting: Setting, groups: Sequence[Sequence[int]], directed: bool, bits: int = 46) -> "Scaled":
+    def of(cls, given: SearchInput, groups: Sequence[Sequence[int]], directed: bool, bits: int = 46) -> "IntegerCosts":
         """Choose the scale so that the gap to the incumbent stays below 2^``bits``."""
-        leave, enter = setting.prices if directed else (sum(setting.prices) / 2,) * 2
-        wanted, allowed = _scales(setting, np.asarray(leave), np.asarray(enter), bits)
+        leave, enter = given.prices if directed else (sum(given.prices) / 2,) * 2
+        wanted, allowed = _scales(given, np.asarray(leave), np.asarray(enter), bits)
         scale = min(wanted, allowed)
-        network = network_of(setting.instance, setting.problem, scale, list(map(list, groups)), directed)
-        setting.clock.check()
+        network = network_of(given.instance, given.problem, scale, list(map(list, groups)), directed)
+        given.clock.check()
         whole = [
             [math.floor(Fraction(side.item(group[0])) * Fraction(2) ** scale) for group in groups]
             for side in map(np.asarray, (leave, enter))
@@ -58,27 +58,27 @@ class Scaled:
         negative = present & (reduced < 0)
         floor = sum(map(int.__mul__, reduced[negative].tolist(), network.most[negative].tolist()))
         offset = sum(map(int.__mul__, (prices[0] + prices[1]).tolist(), network.visits.tolist()))
-        scaled = cls(setting, network, scale, prices[: 1 + directed].ravel().tolist(), offset, floor, allowed < wanted)
+        scaled = cls(given, network, scale, prices[: 1 + directed].ravel().tolist(), offset, floor, allowed < wanted)
         cap = 2 ** (bits + 4)
-        if (limit := scaled.limit) is not None:
-            present &= reduced <= min(limit - floor, 2**62)
-            cap = min(cap, _CAP * max(limit - floor, 1))
+        if (cutoff := scaled.cutoff) is not None:
+            present &= reduced <= min(cutoff - floor, 2**62)
+            cap = min(cap, _CAP * max(cutoff - floor, 1))
         costs = np.where(present, np.minimum(reduced, cap), 0).astype(np.int64)
         return replace(scaled, network=replace(network, costs=costs, most=network.most * present))
 
     @property
-    def limit(self) -> int | None:
+    def cutoff(self) -> int | None:
         """The most that a cover worth looking for costs here; None while any is."""
-        enough = self.setting.incumbent.enough
-        return None if enough is None else self.units(enough)
+        cutoff = self.given.incumbent.cutoff
+        return None if cutoff is None else self.units(cutoff)
 
     def units(self, value: Fraction) -> int:
         """Return the most that a cover of this value or less costs here."""
         return math.floor(value * Fraction(2) ** self.scale) - self.offset
 
     def proven(self, bound: float) -> Fraction | None:
-        """Turn a bound on the covers within the `limit` into one on the optimum; None if there is no cover."""
-        return self.setting.incumbent.proven(bound if bound == math.inf else self.value(bound))
+        """Turn a bound on the covers within the `cutoff` into one on the optimum; None if there is no cover."""
+        return self.given.incumbent.proven(bound if bound == math.inf else self.value(bound))
 
     def value(self, cost: float) -> Fraction:
         """Return what a cost here stands for, negated for a maximum."""
@@ -90,21 +90,21 @@ class Scaled:
         return np.where(self.network.most > 0, self.network.costs, np.inf)
 
 
-def _scales(setting: Setting, leave: FloatArray, enter: FloatArray, bits: int) -> tuple[int, int]:
+def _scales(given: SearchInput, leave: FloatArray, enter: FloatArray, bits: int) -> tuple[int, int]:
     """Return the power of two that is fine enough to tell covers apart, and the finest that the integers allow."""
-    incumbent, n = setting.incumbent, len(leave)
+    incumbent, n = given.incumbent, len(leave)
     negative, largest = 0.0, 0.0
-    for row, price in zip(setting.costs, leave.tolist(), strict=True):
+    for row, price in zip(given.costs, leave.tolist(), strict=True):
         reduced = (row - price - enter)[np.isfinite(row)]
         negative -= float(reduced[reduced < 0].sum())
         largest += float(reduced.max(initial=0.0))
     noise = n * 2.0**-51 * float(np.abs(leave).max() + np.abs(enter).max())
     matters, gap = incumbent.step, Fraction(largest)
-    if incumbent.value is not None and incumbent.enough is not None:
-        matters = incumbent.value - incumbent.enough
+    if incumbent.value is not None and incumbent.cutoff is not None:
+        matters = incumbent.value - incumbent.cutoff
         gap = max(incumbent.value - sum(map(Fraction, [*leave.tolist(), *enter.tolist()])), Fraction(0))
     gap += Fraction(2 * negative + noise) + matters
-    tops = sum(top for top, _ in setting.extras.statement.ranges) if setting.extras else 0
+    tops = sum(top for top, _ in given.user_rows.system.ranges) if given.user_rows else 0
     return _log2(_FINENESS * (n + tops) / matters) + 1, bits - 1 - _log2(gap)
 
 

@@ -9,8 +9,8 @@ from fractions import Fraction
 import numpy as np
 
 from cyclecover.exact.decoding import walks_of
-from cyclecover.exact.integer_costs import Scaled
-from cyclecover.exact.search_input import Findings, Setting
+from cyclecover.exact.integer_costs import IntegerCosts
+from cyclecover.exact.search_input import SearchInput, SearchResult
 from cyclecover.lp.loop import CutLoop
 from cyclecover.lp.point import Point
 from cyclecover.models.cuts import Cut
@@ -25,52 +25,52 @@ _TOLERANCE = 1e-8
 """HiGHS's tolerance on rows, whole numbers and the objective, in its own scaled units."""
 
 
-def milp_of_cycles(setting: Setting) -> Findings:
+def milp_of_cycles(given: SearchInput) -> SearchResult:
     """Solve the subtour or the ordered model, on all arcs that the assignment's duals do not rule out."""
-    scaled = _scaled(setting)
-    model = degree_model(scaled.float_costs, setting.k, setting.roots)
-    bound, statistics = _solve(setting, model)
-    return Findings(scaled.proven(max(scaled.floor, bound)), statistics)
+    scaled = _scaled(given)
+    model = degree_model(scaled.float_costs, given.k, given.roots)
+    bound, statistics = _solve(given, model)
+    return SearchResult(scaled.proven(max(scaled.floor, bound)), statistics)
 
 
-def _scaled(setting: Setting) -> Scaled:
-    return Scaled.of(setting, [[vertex] for vertex in range(setting.instance.n)], True)
+def _scaled(given: SearchInput) -> IntegerCosts:
+    return IntegerCosts.of(given, [[vertex] for vertex in range(given.instance.n)], True)
 
 
-def milp_of_walks(setting: Setting, arc_costs: FloatArray) -> Findings:
+def milp_of_walks(given: SearchInput, arc_costs: FloatArray) -> SearchResult:
     """Solve (2)–(5), or without roots the ordered model, on the graph whose closure is ``setting.costs``.
 
     The incumbent is offered walks, which are cycles of the closure with some vertices repeated.
     """
-    scaled = _scaled(setting)
+    scaled = _scaled(given)
     relief, costs = np.zeros(len(arc_costs)), arc_costs
-    if arc_costs.min() >= 0 and setting.incumbent.value is not None:
+    if arc_costs.min() >= 0 and given.incumbent.value is not None:
         # A walk pays for each vertex's cheapest exit at least once. An arc or a second visit that costs more than
         # the incumbent has to spare stays too dear when its cost is lowered to twice that.
         exits = arc_costs.min(axis=1)
-        enough = 2 * float(setting.incumbent.value - sum(map(Fraction, exits.tolist())))
+        enough = 2 * float(given.incumbent.value - sum(map(Fraction, exits.tolist())))
         relief = np.maximum(exits - enough - 2 * _EPSILON * exits, 0.0)
         costs = np.where(relief[:, None] > 0, np.nextafter(arc_costs - relief[:, None], -np.inf), arc_costs)
         costs[arc_costs - exits[:, None] > enough] = np.inf
     # No best walk takes an arc for which there is a clearly shorter path.
-    longest = np.abs(setting.costs[np.isfinite(setting.costs)]).max()
-    costs = np.where(arc_costs > setting.costs + 1e-6 * longest, np.inf, costs)
-    bound, statistics = _solve(setting, walk_model(costs, setting.k, setting.roots))
+    longest = np.abs(given.costs[np.isfinite(given.costs)]).max()
+    costs = np.where(arc_costs > given.costs + 1e-6 * longest, np.inf, costs)
+    bound, statistics = _solve(given, walk_model(costs, given.k, given.roots))
     found = (
-        None if bound == -np.inf else setting.incumbent.proven(bound, sum(map(Fraction, relief.tolist()), Fraction(0)))
+        None if bound == -np.inf else given.incumbent.proven(bound, sum(map(Fraction, relief.tolist()), Fraction(0)))
     )
     floor = scaled.proven(scaled.floor)
-    return Findings(floor if found is None or floor is None else max(found, floor), statistics)
+    return SearchResult(floor if found is None or floor is None else max(found, floor), statistics)
 
 
-def _solve(setting: Setting, model: SubtourModel | RootedModel | OrderedModel) -> tuple[float, dict[str, int]]:
+def _solve(given: SearchInput, model: SubtourModel | RootedModel | OrderedModel) -> tuple[float, dict[str, int]]:
     """Return HiGHS's bound on the model's costs less a margin, and counts of the work."""
-    incumbent = setting.incumbent
+    incumbent = given.incumbent
 
     def rows_against(point: Point) -> list[Cut]:
         walks = walks_of(point)
-        rootless = [walk for walk in walks if set(setting.roots or (0,)).isdisjoint(walk)]
-        if len(walks) <= setting.k and not (setting.roots and rootless):
+        rootless = [walk for walk in walks if set(given.roots or (0,)).isdisjoint(walk)]
+        if len(walks) <= given.k and not (given.roots and rootless):
             incumbent.offer(walks)
             return []
         return [model.cut(walk) for walk in rootless]
@@ -80,9 +80,9 @@ def _solve(setting: Setting, model: SubtourModel | RootedModel | OrderedModel) -
         earlier = [cut for primal in loop.solution.incumbents for cut in rows_against(loop.point(primal))]
         return (rows := rows_against(point)) and rows + earlier
 
-    setting.clock.check()
-    cuts = map(model.cut, setting.subtours)
-    loop = CutLoop(model, [separate], cuts=cuts, integer=True, clock=setting.clock, seed=setting.seed)
+    given.clock.check()
+    cuts = map(model.cut, given.subtours)
+    loop = CutLoop(model, [separate], cuts=cuts, integer=True, clock=given.clock, seed=given.seed)
     loop.bridge.set_options(mip_feasibility_tolerance=_TOLERANCE)
     # Some best walk joins the vertices by simple paths, and so uses no arc more than n times.
     arcs = len(loop.links)

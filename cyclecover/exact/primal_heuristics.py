@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cyclecover.exact.search_input import Setting
+from cyclecover.exact.search_input import SearchInput
 from cyclecover.lp.point import VIOLATION, Point
 from cyclecover.rounding import directed, undirected
 from cyclecover.rounding.tour_split import best_shift
@@ -23,14 +23,14 @@ _POINTS_PER_EFFORT = 100
 _LEAST_EFFORT, _MOST_EFFORT = 0.5, 4.0
 
 
-class Guesses:
+class PrimalHeuristics:
     """Rounds a point and descends at ever longer intervals, and searches deeply at far longer ones."""
 
-    def __init__(self, setting: Setting) -> None:
-        self._setting = setting
+    def __init__(self, given: SearchInput) -> None:
+        self._given = given
         self._calls = 0
-        self._points, self._next_quick, self._next_deep = 0.0, 2.0, max(8.0, _FIRST_DEEP / setting.instance.n)
-        if setting.instance.n > _LARGE:
+        self._points, self._next_quick, self._next_deep = 0.0, 2.0, max(8.0, _FIRST_DEEP / given.instance.n)
+        if given.instance.n > _LARGE:
             self._next_deep = 0.1
 
     def near(self, point: Point, promising: Callable[[], list[Link]]) -> None:
@@ -38,7 +38,7 @@ class Guesses:
         # A round of cuts costs about as much as its point has fractions, and a local search as there are vertices.
         self._points += min(1.0, 0.1 + np.count_nonzero(abs(point.x - point.x.round()) > VIOLATION) / point.n * 1.5)
         self._calls += 1
-        setting = replace(self._setting, seed=self._setting.seed + self._calls)
+        given = replace(self._given, seed=self._given.seed + self._calls)
         effort, links = 0.0, []
         if self._points >= self._next_deep:
             self._next_deep = max(self._next_deep * _DEEP_GROWTH, 8.0)
@@ -47,14 +47,14 @@ class Guesses:
             self._next_quick *= _QUICK_GROWTH
         else:
             return
-        with setting.clock.stage("local search"):
-            find = _directed_cycles if setting.problem.m is None else cover_from_point
-            setting.incumbent.offer(find(setting, point, effort, links))
+        with given.clock.stage("local search"):
+            find = _directed_cycles if given.problem.m is None else cover_from_point
+            given.incumbent.offer(find(given, point, effort, links))
 
 
-def _directed_cycles(setting: Setting, point: Point, effort: float, candidates: Sequence[Link]) -> Cycles | None:
-    costs, k, roots, incumbent = setting.costs, setting.k, setting.roots, setting.incumbent
-    if setting.instance.symmetric and setting.extras is None and incumbent.cycles is not None:
+def _directed_cycles(given: SearchInput, point: Point, effort: float, candidates: Sequence[Link]) -> Cycles | None:
+    costs, k, roots, incumbent = given.costs, given.k, given.roots, given.incumbent
+    if given.instance.symmetric and given.user_rows is None and incumbent.cycles is not None:
         point = _along(point, incumbent.cycles)
     cover = incumbent.cycles if effort and incumbent.cycles else directed.guided_cover(costs, point, k, roots)
     if cover is None:
@@ -67,8 +67,8 @@ def _directed_cycles(setting: Setting, point: Point, effort: float, candidates: 
         guide=point,
         candidates=candidates,
         effort=effort,
-        clock=setting.clock,
-        seed=setting.seed,
+        clock=given.clock,
+        seed=given.seed,
         target=incumbent.target,
     )
 
@@ -82,19 +82,19 @@ def _along(point: Point, cycles: Cycles) -> Point:
 
 
 def cover_from_factor(
-    setting: Setting, factor: Cycles, effort: float = 0.0, candidates: Sequence[Link] = ()
+    given: SearchInput, factor: Cycles, effort: float = 0.0, candidates: Sequence[Link] = ()
 ) -> Cycles | None:
     """Give a 2-factor the cycles asked for, and improve it. Missing edges can make this fail."""
-    costs, clock, lengths = setting.costs, setting.clock, setting.problem.lengths if setting.k > 1 else ()
+    costs, clock, lengths = given.costs, given.clock, given.problem.lengths if given.k > 1 else ()
     cover: Cycles | None = factor
-    if not setting.accepts(factor):
-        cover = undirected.repair(costs, factor, 1 if lengths else setting.k, clock=clock)
+    if not given.accepts(factor):
+        cover = undirected.repair(costs, factor, 1 if lengths else given.k, clock=clock)
         if cover is not None and lengths:
-            split = best_shift(costs, cover[0], undirected.plan_lengths(setting.instance.n, setting.k, lengths))
+            split = best_shift(costs, cover[0], undirected.plan_lengths(given.instance.n, given.k, lengths))
             cover = None if split is None else split.cycles
     if cover is None:
         return None
-    prices, target = setting.prices[0], setting.incumbent.target
+    prices, target = given.prices[0], given.incumbent.target
     return undirected.improve(
         costs,
         cover,
@@ -102,20 +102,20 @@ def cover_from_factor(
         prices=prices,
         candidates=candidates,
         clock=clock,
-        seed=setting.seed,
+        seed=given.seed,
         effort=effort,
         target=target,
     )
 
 
 def cover_from_point(
-    setting: Setting, point: Point, effort: float = 0.0, candidates: Sequence[Link] = ()
+    given: SearchInput, point: Point, effort: float = 0.0, candidates: Sequence[Link] = ()
 ) -> Cycles | None:
     """Take edges by falling x while they fit, and close what stays open as one last cycle."""
-    path_at = {vertex: [vertex] for vertex in range(setting.instance.n)}
+    path_at = {vertex: [vertex] for vertex in range(given.instance.n)}
     cycles: Cycles = []
-    left = setting.instance.n
-    order = np.lexsort((setting.costs[point.tails, point.heads], -point.x.round(6)))
+    left = given.instance.n
+    order = np.lexsort((given.costs[point.tails, point.heads], -point.x.round(6)))
     for u, v in zip(point.tails[order].tolist(), point.heads[order].tolist(), strict=True):
         if u not in path_at or v not in path_at:
             continue
@@ -124,7 +124,7 @@ def cover_from_point(
             del path_at[u], path_at[v]
             joined = (first if first[-1] == u else first[::-1]) + (second if second[0] == v else second[::-1])
             path_at[joined[0]] = path_at[joined[-1]] = joined
-        elif len(cycles) + 1 < setting.k and left - len(first) >= 3:
+        elif len(cycles) + 1 < given.k and left - len(first) >= 3:
             del path_at[u], path_at[v]
             cycles.append(first)
             left -= len(first)
@@ -132,9 +132,9 @@ def cover_from_point(
     rest = [vertex for path in paths for vertex in path]
     place = {vertex: position for position, vertex in enumerate(rest)}
     tour = undirected.complete_tour(
-        setting.costs[np.ix_(rest, rest)], [[place[vertex] for vertex in path] for path in paths]
+        given.costs[np.ix_(rest, rest)], [[place[vertex] for vertex in path] for path in paths]
     )
     if tour is None:
         return None
     support = zip(point.tails[order].tolist(), point.heads[order].tolist(), strict=True)
-    return cover_from_factor(setting, [*cycles, [rest[spot] for spot in tour]], effort, [*support, *candidates])
+    return cover_from_factor(given, [*cycles, [rest[spot] for spot in tour]], effort, [*support, *candidates])

@@ -9,7 +9,7 @@ from typing import Any
 import pyomo.core as pyo
 from pyomo.repn.standard_repn import generate_standard_repn
 
-from cyclecover.certificates.user_rows import LARGEST_TOP, Inequality, Key, Statement
+from cyclecover.certificates.user_rows import LARGEST_TOP, Key, UserInequality, UserSystem
 from cyclecover.errors import InputError
 from cyclecover.instance import Instance
 from cyclecover.models.at_most import AtMostModel
@@ -39,7 +39,7 @@ def as_fraction(value: float) -> Fraction:
     return simple if float(simple) == value else Fraction(repr(float(value)))
 
 
-def stated_by(rules: Sequence[Any], formulation: Formulation) -> Statement:
+def stated_by(rules: Sequence[Any], formulation: Formulation) -> UserSystem:
     """Run the rules on the whole model, and return the rows, bounds and variables that they added."""
     model = formulation.build()
     keys: dict[int, Any] = {id(variable): ("x", *link) for link, variable in model.x.items()}
@@ -55,7 +55,7 @@ def stated_by(rules: Sequence[Any], formulation: Formulation) -> Statement:
     changed = [variable for variable in changed if id(variable) in mentioned or None not in variable.bounds]
     own = [variable for variable in changed if id(variable) not in keys]
     keys |= {id(variable): ("y", place) for place, variable in enumerate(own)}
-    rows: list[Inequality] = []
+    rows: list[UserInequality] = []
     for variable in changed:
         for lower, upper in [variable.bounds, *[(variable.value, variable.value)] * variable.fixed]:
             rows += _one_sided(f"the bounds of {variable.name}", {keys[id(variable)]: Fraction(1)}, lower, upper, 0)
@@ -69,17 +69,19 @@ def stated_by(rules: Sequence[Any], formulation: Formulation) -> Statement:
     return _from_zero(rows, own)
 
 
-def _one_sided(name: str, terms: dict[Key, Fraction], lower: Any, upper: Any, constant: float) -> Iterator[Inequality]:
+def _one_sided(
+    name: str, terms: dict[Key, Fraction], lower: Any, upper: Any, constant: float
+) -> Iterator[UserInequality]:
     # Vertex 0 is always the lowest of its cycle.
     fixed = as_fraction(constant) + terms.pop(("r", 0), 0)
     for sign, side in ((1, upper), (-1, lower)):
         if side is not None:
-            yield Inequality(name, {key: sign * a for key, a in terms.items()}, sign * (as_fraction(side) - fixed))
+            yield UserInequality(name, {key: sign * a for key, a in terms.items()}, sign * (as_fraction(side) - fixed))
 
 
-def _from_zero(rows: list[Inequality], own: list[Any]) -> Statement:
+def _from_zero(rows: list[UserInequality], own: list[Any]) -> UserSystem:
     """Shift each of the user's variables so that it runs from 0 to a whole number."""
-    statement, shifts = Statement(), {}
+    system, shifts = UserSystem(), {}
     for place, (variable, (lower, upper)) in enumerate(zip(own, _implied_bounds(rows, len(own)), strict=True)):
         if not upper - lower <= LARGEST_TOP - 2:
             raise InputError(
@@ -87,15 +89,15 @@ def _from_zero(rows: list[Inequality], own: list[Any]) -> Statement:
                 "range; give it one that loses no cover, as in pyo.Var(bounds=(0, 100))"
             )
         shifts["y", place] = shift = math.floor(lower)
-        statement.names.append(variable.name if not shift else f"{variable.name} − ({shift})")
-        statement.ranges.append((max(0, math.ceil(upper) - shift), variable.is_integer()))
+        system.names.append(variable.name if not shift else f"{variable.name} − ({shift})")
+        system.ranges.append((max(0, math.ceil(upper) - shift), variable.is_integer()))
     for row in rows:
         moved = sum(a * shifts[key] for key, a in row.terms.items() if key[0] == "y")
-        statement.rows.append(Inequality(row.name, row.terms, row.side - moved))
-    return statement
+        system.rows.append(UserInequality(row.name, row.terms, row.side - moved))
+    return system
 
 
-def _implied_bounds(rows: list[Inequality], count: int) -> list[list[Any]]:
+def _implied_bounds(rows: list[UserInequality], count: int) -> list[list[Any]]:
     """Return the range of each of the user's variables that single rows imply. x and r are 0 or 1."""
     bounds: list[list[Any]] = [[-math.inf, math.inf] for _ in range(count)]
     mixed = [

@@ -15,11 +15,11 @@ from cyclecover.problem import Problem
 from cyclecover.support.arrays import Cycles, FloatArray, Link
 
 if TYPE_CHECKING:
-    from cyclecover.exact.user_rows import Extras
+    from cyclecover.exact.user_rows import UserRows
 
 
 @dataclass(frozen=True, eq=False)
-class Setting:
+class SearchInput:
     """A search for cycles that visit each vertex once. Better covers go to ``incumbent``.
 
     Attributes
@@ -45,7 +45,7 @@ class Setting:
     seed: int = 0
     core: Sequence[Link] = ()
     subtours: Sequence[Sequence[int]] = ()
-    extras: "Extras | None" = None
+    user_rows: "UserRows | None" = None
     proof_room: int = 0
     textbook: bool = False
 
@@ -65,7 +65,7 @@ class Setting:
 
 
 @dataclass(frozen=True)
-class Findings:
+class SearchResult:
     """A lower bound on the optimum, or None if there is no cover; counts of the work done; and the proof, if any.
 
     A search ``gave_up`` if it met too many 2-factors with the wrong cycles.

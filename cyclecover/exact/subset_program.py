@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 from cyclecover.certificates.subsets import LARGEST_SUBSET_PROGRAM, NEVER
 from cyclecover.clock import Clock
 from cyclecover.errors import ensure
-from cyclecover.exact.integer_costs import Scaled
-from cyclecover.exact.search_input import Findings, Setting
+from cyclecover.exact.integer_costs import IntegerCosts
+from cyclecover.exact.search_input import SearchInput, SearchResult
 from cyclecover.support.arrays import Cycles
 
 _Table = NDArray[np.int64]
@@ -27,15 +27,15 @@ def subset_work(n: int, k: int, roots: Sequence[int] | None) -> int:
     return passes * n * n << (n - 2)
 
 
-def search_subsets(setting: Setting) -> Findings:
+def search_subsets(given: SearchInput) -> SearchResult:
     """Run the program on the arcs that could improve the incumbent. Raises `OutOfTime` if the clock stops it."""
     # With costs of up to 2⁵⁶, twenty of them still add up to less than NEVER.
-    scaled = Scaled.of(setting, [[vertex] for vertex in range(setting.instance.n)], True, bits=52)
+    scaled = IntegerCosts.of(given, [[vertex] for vertex in range(given.instance.n)], True, bits=52)
     steps = np.where(scaled.network.most > 0, scaled.network.costs, NEVER)
-    cycles, bound = subset_program(steps, setting.k, setting.roots, setting.clock) or (None, math.inf)
-    setting.incumbent.offer(cycles)
-    proof = {"scale": scaled.scale, "prices": scaled.prices} if setting.proof_room else None
-    return Findings(scaled.proven(bound), proof=proof)
+    cycles, bound = subset_program(steps, given.k, given.roots, given.clock) or (None, math.inf)
+    given.incumbent.offer(cycles)
+    proof = {"scale": scaled.scale, "prices": scaled.prices} if given.proof_room else None
+    return SearchResult(scaled.proven(bound), proof=proof)
 
 
 def subset_program(costs: _Table, k: int, roots: Sequence[int] | None, clock: Clock) -> tuple[Cycles, int] | None:
@@ -66,7 +66,7 @@ def subset_program(costs: _Table, k: int, roots: Sequence[int] | None, clock: Cl
         start = covered.bit_length() - 1
         if cycles:
             paths = program.paths(before, start)
-        cycle, covered = program.trace(paths, before, start, covered - 2**start)
+        cycle, covered = program.log(paths, before, start, covered - 2**start)
         cycles.append([order[vertex] for vertex in cycle])
     return cycles, best
 
@@ -100,7 +100,7 @@ class _Program:
             free = np.flatnonzero(sets & (1 << vertex) == 0)
             paths[vertex, sets[free] | (1 << vertex)] = np.minimum(best[free], NEVER)
 
-    def trace(self, paths: _Table, closed: _Table, start: int, covered: int) -> tuple[list[int], int]:
+    def log(self, paths: _Table, closed: _Table, start: int, covered: int) -> tuple[list[int], int]:
         """Return the cheapest last cycle through ``start``, and the set that the earlier cycles cover."""
         backwards = [start]
         while True:

@@ -8,11 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from cyclecover.certificates import user_rows
-from cyclecover.certificates.user_rows import Key, Statement
+from cyclecover.certificates.user_rows import Key, UserInequality, UserSystem, values_of
 from cyclecover.errors import InputError
 from cyclecover.exact.rule_translation import as_fraction, model_for_rules, stated_by
-from cyclecover.exact.tree.pool import Inequality
+from cyclecover.exact.tree.pool import DescribedRow
 from cyclecover.instance import Instance
 from cyclecover.lp.highs import Program, Rows
 from cyclecover.lp.point import VIOLATION, Oracle, Point
@@ -26,7 +25,7 @@ _MOST_ROWS = 200
 """Of the violated rows, this many enter the LP at a time."""
 
 
-class Extras:
+class UserRows:
     """The rows so far, which grow as the cut families yield more.
 
     Parameters
@@ -49,19 +48,19 @@ class Extras:
         self.forced_edges = forced_edges
         self._n, self._size, self._directed = instance.n, size, problem.m is None
         formulation, self._has_r = model_for_rules(instance, problem)
-        self.statement = stated_by(rules, formulation) if rules else Statement()
+        self.system = stated_by(rules, formulation) if rules else UserSystem()
         self._families = list(zip(problem.cuts, (checked_oracle(each, formulation) for each in families), strict=True))
         self._links = ends_of(formulation.all_links() if families else [])
         self._generated: set[object] = set()
-        self._rows: list[Inequality] = []
+        self._rows: list[DescribedRow] = []
         self._entries: defaultdict[int, list[tuple[int, float]]] = defaultdict(list)
         self._admitted: tuple[Cycles, list[Fraction]] | None = None
 
     def evidence(self) -> dict[str, Any]:
         """Return the rows for the certificate, with the values of the user's variables for the last cover admitted."""
-        return self.statement.to_dict() | {"values": list(map(str, self._admitted[1] if self._admitted else ()))}
+        return self.system.to_dict() | {"values": list(map(str, self._admitted[1] if self._admitted else ()))}
 
-    def violated(self, point: Point, numbers: IntArray, values: FloatArray) -> list[Inequality]:
+    def violated(self, point: Point, numbers: IntArray, values: FloatArray) -> list[DescribedRow]:
         """Return rows that a point breaks, given all its variables by number. Ask the families if no known one does."""
         for asked in (False, True):
             if asked and not self._ask_families(point):
@@ -77,12 +76,12 @@ class Extras:
         return []
 
     def _follow_statement(self) -> None:
-        for place in range(len(self._rows), len(self.statement.rows)):
+        for place in range(len(self._rows), len(self.system.rows)):
             # With coefficients near 1, a whole multiplier is as fine a step as for our own rows.
-            largest = max(map(abs, self.statement.rows[place].terms.values()), default=1)
+            largest = max(map(abs, self.system.rows[place].terms.values()), default=1)
             factor = Fraction(2) ** (1 - math.frexp(largest)[1])
-            row = self.statement.row(place, factor, self._size)
-            self._rows.append(Inequality(("user", place, str(factor)), row))
+            row = self.system.row(place, factor, self._size)
+            self._rows.append(DescribedRow(("user", place, str(factor)), row))
             for number, coefficient in row.singles.items():
                 self._entries[number].append((place, float(coefficient)))
 
@@ -110,15 +109,15 @@ class Extras:
         for sign, side in ((1, cut.upper), (-1, cut.lower)):
             if math.isfinite(side):
                 name = f"{family}[{len(self._generated)}]"
-                row = user_rows.Inequality(
+                row = UserInequality(
                     name, {k: sign * a for k, a in terms.items()}, sign * (as_fraction(side) - constant)
                 )
-                if self._admitted and Statement([row]).broken(self._admitted[0], self._directed, [])[0]:
+                if self._admitted and UserSystem([row]).broken(self._admitted[0], self._directed, [])[0]:
                     raise InputError(
                         f"the cut family {printable(family)} gave a row that breaks a cover which it had let pass; "
                         "yield only rows that every allowed cover meets, and a violated one for every other cover"
                     )
-                self.statement.rows.append(row)
+                self.system.rows.append(row)
 
     def admits(self, cycles: Cycles) -> bool:
         """Whether a cover uses the forced edges, and meets all rows for some values of the user's variables."""
@@ -127,7 +126,7 @@ class Extras:
             return False
         r = np.bincount([min(cycle) for cycle in cycles], minlength=self._size).astype(np.float64)
         values = self._witness(cycles)
-        if values is None or self.statement.broken(cycles, self._directed, values)[0]:
+        if values is None or self.system.broken(cycles, self._directed, values)[0]:
             return False
         if self._ask_families(Point(self._size, *ends_of(links), np.ones(len(links)), r)):
             return False
@@ -136,10 +135,10 @@ class Extras:
 
     def _witness(self, cycles: Cycles) -> list[Fraction] | None:
         """Let HiGHS suggest values of the user's variables. They are checked exactly afterwards."""
-        if not (ranges := self.statement.ranges):
+        if not (ranges := self.system.ranges):
             return []
-        fixed = user_rows.values_of(cycles, self._directed)
-        rows = [row for row in self.statement.rows if any(key[0] == "y" for key in row.terms)]
+        fixed = values_of(cycles, self._directed)
+        rows = [row for row in self.system.rows if any(key[0] == "y" for key in row.terms)]
         entries = [[(key[1], float(a)) for key, a in row.terms.items() if key[0] == "y"] for row in rows]
         columns, coefficients = np.array([entry for row in entries for entry in row]).reshape(-1, 2).T
         starts = np.cumsum([0, *map(len, entries)], dtype=np.int32)[:-1]

@@ -16,7 +16,7 @@ from cyclecover.experiments.models import PackedModel
 from cyclecover.experiments.records import Record
 from cyclecover.formats.reading import ReadOptions, parse, stem_and_suffix
 from cyclecover.instance import Instance
-from cyclecover.problem import Problem
+from cyclecover.problem import Problem, with_labels_of
 
 
 @dataclass(frozen=True)
@@ -150,7 +150,7 @@ def perform(run: Run, expendable: bool = False) -> Record:
         known = {"n": instance.n, "instance_hash": instance.fingerprint, "warnings": " ".join(assumptions)}
         known["fixed_links"] = len(instance.fixed_links)
         refusal = "not_applicable"
-        setting = replace(setting, problem=_labelled(setting.problem, instance))
+        setting = replace(setting, problem=with_labels_of(instance, setting.problem))
         if setting.model is not None:
             # The problem suits the instance, so what is refused from here on is a fault of the user's model.
             setting.problem.on(instance)
@@ -163,17 +163,6 @@ def perform(run: Run, expendable: bool = False) -> Record:
         findings = {"status": "error", "cause": f"{type(error).__name__}: {error}"}
     findings["notes"] = " ".join(filter(None, [known.get("warnings"), *findings.get("notes", [])]))
     return run.record(**known, **findings)
-
-
-def _labelled(problem: Problem, instance: Instance) -> Problem:
-    """Put the instance's labels in place of their text. An unknown one is left for the problem's check to refuse."""
-    labels: dict[Hashable, Hashable] = {str(label): label for label in instance.labels}
-
-    def label(text: Hashable) -> Hashable:
-        return labels.get(text, text)
-
-    force, forbid = (tuple((label(a), label(b)) for a, b in links) for links in (problem.force, problem.forbid))
-    return replace(problem, force=force, forbid=forbid, start=label(problem.start), end=label(problem.end))
 
 
 @lru_cache(maxsize=1)

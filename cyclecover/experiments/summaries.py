@@ -21,7 +21,7 @@ from cyclecover.experiments.study import (
     problem_order,
     split,
 )
-from cyclecover.experiments.tables import Table
+from cyclecover.experiments.tables import SummaryTable
 from cyclecover.support.labels import printable
 
 GROUPINGS = ("family", "size", "instance")
@@ -41,7 +41,7 @@ class Summary:
         By instance only: the table of instances down and bounds across, which is written before the others.
     """
 
-    tables: tuple[Table, ...]
+    tables: tuple[SummaryTable, ...]
     notes: tuple[str, ...]
     bounds: InstanceTable | None = None
 
@@ -70,7 +70,7 @@ class Summary:
             )
         return self.bounds
 
-    def _all_tables(self) -> list[InstanceTable | Table]:
+    def _all_tables(self) -> list[InstanceTable | SummaryTable]:
         return [*([] if self.bounds is None else [replace(self.bounds, notes=())]), *self.tables]
 
     __str__ = _repr_markdown_ = to_markdown
@@ -150,7 +150,7 @@ def _seconds(rows: list[Record]) -> tuple[str, str]:
     return (f"{median(times):.3f}", f"{max(times):.3f}") if times else (_ABSENT, _ABSENT)
 
 
-def _methods(study: Study, solves: list[Record], by: str) -> Table:
+def _methods(study: Study, solves: list[Record], by: str) -> SummaryTable:
     lines, with_proofs = [], any(row.proof for row in solves)
     for names, rows in split(solves, lambda row: (_group(row, by), problem_label(row), study.label(row))).items():
         counts = [len(rows), sum(row.value is not None for row in rows), sum(row.status == "optimal" for row in rows)]
@@ -164,10 +164,10 @@ def _methods(study: Study, solves: list[Record], by: str) -> Table:
     )
     counted = ("runs", "covers", "optimal", *["verified"] * with_proofs)
     header = (by, "problem", "method", *counted, "gap to bound", "gap to best", "median s", "max s")
-    return Table(caption, header, tuple(lines), 3)
+    return SummaryTable(caption, header, tuple(lines), 3)
 
 
-def _gaps(study: Study, bounds: list[Record], by: str, common: bool) -> Table:
+def _gaps(study: Study, bounds: list[Record], by: str, common: bool) -> SummaryTable:
     measured = [row for row in bounds if study.gap(row) is not None]
     if common:
         measured = _shared_by_all(study, measured, by)
@@ -179,7 +179,7 @@ def _gaps(study: Study, bounds: list[Record], by: str, common: bool) -> Table:
     caption = "Mean gap from each bound to the optimum, with the number of runs in brackets."
     if any("≤" in cell for line in lines for cell in line[2:]):
         caption += " With ≤, some optimum is not proven and the best cover found stands in for it."
-    return Table(caption, (by, "bound", *problems), tuple(lines), 2)
+    return SummaryTable(caption, (by, "bound", *problems), tuple(lines), 2)
 
 
 def _shared_by_all(study: Study, measured: list[Record], by: str) -> list[Record]:
@@ -197,10 +197,10 @@ def _gap_cell(study: Study, rows: list[Record]) -> str:
     return f"{'' if proven else '≤ '}{_percent([study.gap(row) or 0.0 for row in rows])} ({len(rows)})"
 
 
-def _times(study: Study, bounds: list[Record], by: str) -> Table:
+def _times(study: Study, bounds: list[Record], by: str) -> SummaryTable:
     lines = [
         (*names, str(len(rows)), str(sum(map(answered, rows))), *_seconds(rows))
         for names, rows in split(bounds, lambda row: (_group(row, by), study.label(row))).items()
     ]
     caption = "Times of the bounds, over all problems. They include runs that met their time limit."
-    return Table(caption, (by, "bound", "runs", "finished", "median s", "max s"), tuple(lines), 2)
+    return SummaryTable(caption, (by, "bound", "runs", "finished", "median s", "max s"), tuple(lines), 2)

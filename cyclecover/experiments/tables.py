@@ -6,7 +6,7 @@ from cyclecover.comparison.grid import latex_text, markdown_text
 
 
 @dataclass(frozen=True)
-class Table:
+class SummaryTable:
     """A caption, a header and rows. The first ``labels`` columns are aligned left, and the others right."""
 
     caption: str

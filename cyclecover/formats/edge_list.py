@@ -9,7 +9,7 @@ import numpy as np
 from cyclecover.errors import InputError
 from cyclecover.formats.cost_warnings import listed_instance
 from cyclecover.formats.options import ReadOptions
-from cyclecover.formats.rows import Row, Table, has_numeral
+from cyclecover.formats.rows import Table, TableRow, has_numeral
 from cyclecover.formats.source import quoted
 from cyclecover.formats.vertex_names import refuse_beyond_limit, spelling, vertex_name
 from cyclecover.instance import Instance
@@ -17,11 +17,11 @@ from cyclecover.support.column_names import column_key, end_columns, is_id, reve
 from cyclecover.support.conversion import check_vertex_count
 
 
-def parse_edges(table: Table, header: Row | None, name: str) -> tuple[Instance, int]:
+def parse_edges(table: Table, header: TableRow | None, name: str) -> tuple[Instance, int]:
     """Read an edge list, and count its rows. Vertices come in the order of their first mention."""
     width = len(header.cells) if header else table.width if table.options.chosen else 3
     source, target, weight, *reverse = _columns(table, header, width)
-    arcs, rows = _Arcs(table.options), 0
+    arcs, rows = _ListedArcs(table.options), 0
     for row in table.rows:
         cells = row.padded(width, "in source,target,weight" if header is None else "in the header")
         ends = arcs.vertex(cells[source], row.line), arcs.vertex(cells[target], row.line)
@@ -38,7 +38,7 @@ def parse_edges(table: Table, header: Row | None, name: str) -> tuple[Instance, 
     return arcs.instance(name, table.source.assumptions), rows
 
 
-def _columns(table: Table, header: Row | None, width: int) -> list[int]:
+def _columns(table: Table, header: TableRow | None, width: int) -> list[int]:
     """Return the columns of the source, the target, the weight and, if there is one, the reverse weight."""
     chosen = table.chosen_columns(header, width)
     if chosen and len(chosen) not in (3, 4):
@@ -59,7 +59,7 @@ def _columns(table: Table, header: Row | None, width: int) -> list[int]:
     return columns
 
 
-def _found(table: Table, header: Row, keys: list[str]) -> list[int]:
+def _found(table: Table, header: TableRow, keys: list[str]) -> list[int]:
     sources, targets = end_columns(keys)
     if not (sources and targets) and (len(keys) == 3 or (len(keys) == 4 and not keys[0])):
         sources, targets = [len(keys) - 3], [len(keys) - 2]
@@ -83,7 +83,7 @@ def _found(table: Table, header: Row, keys: list[str]) -> list[int]:
     return [sources[0], targets[0], weights[0]]
 
 
-class _Arcs:
+class _ListedArcs:
     """Arcs in flat arrays, since the matrix has to wait until the number of vertices is known."""
 
     def __init__(self, options: ReadOptions) -> None:

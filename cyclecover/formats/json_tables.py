@@ -11,7 +11,7 @@ import numpy as np
 from cyclecover.errors import InputError
 from cyclecover.formats.numerals import Numerals
 from cyclecover.formats.options import ReadOptions
-from cyclecover.formats.rows import Row, filled_rows, in_rows
+from cyclecover.formats.rows import TableRow, filled_rows, in_rows
 from cyclecover.formats.source import Source, quoted
 from cyclecover.formats.tables import parse_table
 from cyclecover.formats.vertex_names import Absent
@@ -47,7 +47,7 @@ def _table(stream: "_Stream", name: str, options: ReadOptions) -> Instance:
     return parse_table(_rows(stream), stream.source, name, options, Numerals(".", options.markers))
 
 
-def _rows(stream: "_Stream") -> Iterator[Row]:
+def _rows(stream: "_Stream") -> Iterator[TableRow]:
     def records() -> Iterator[tuple[int, list[str]]]:
         keys: list[str] = []
         for number, _ in enumerate(stream.items("[", "]"), start=1):

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from cyclecover.errors import InputError
 from cyclecover.formats.numerals import is_numeral, is_placeholder
-from cyclecover.formats.rows import Row, Table
+from cyclecover.formats.rows import Table, TableRow
 from cyclecover.formats.vertex_names import loose_spelling
 from cyclecover.support.column_names import column_key, counts
 
@@ -136,7 +136,7 @@ def find_labelling(table: Table, kind: str) -> Labelling:
     raise _numbers_or_costs(first)
 
 
-def _numbers_or_costs(first: Row) -> InputError:
+def _numbers_or_costs(first: TableRow) -> InputError:
     return InputError(
         f"line {first.line}: the first row and column may be vertex numbers or costs; "
         "pass --format labelled or --format unlabelled"

@@ -7,7 +7,7 @@ import numpy as np
 from cyclecover.errors import InputError
 from cyclecover.formats.cost_warnings import has_ids_in_border, listed_instance, varied_diagonal
 from cyclecover.formats.labelling import Labelling
-from cyclecover.formats.rows import Row, Table
+from cyclecover.formats.rows import Table, TableRow
 from cyclecover.formats.source import quoted
 from cyclecover.formats.vertex_names import DistinctNames, loose_spelling, spelling
 from cyclecover.instance import Instance
@@ -57,7 +57,9 @@ def parse_matrix(table: Table, labelling: Labelling, name: str) -> Instance:
     return listed_instance(matrix, labels, name, table.options, warnings)
 
 
-def _costs(table: Table, row: Row, vertex: int, n: int, side: bool, columns: "_Columns | None", because: str) -> bytes:
+def _costs(
+    table: Table, row: TableRow, vertex: int, n: int, side: bool, columns: "_Columns | None", because: str
+) -> bytes:
     # Unless blanks are missing arcs, only an empty diagonal entry can be left off the end of a row.
     if max(len(row.cells), row.span) - side < n - (vertex == n - 1) and "" not in table.options.markers:
         raise row.wrong_count(n + side, because, len(row.cells))
@@ -86,7 +88,7 @@ def _not_square(line: int, rows: str, n: int, labelling: Labelling) -> InputErro
 class _Columns:
     """The names along the top."""
 
-    def __init__(self, header: Row, table: Table, side: bool) -> None:
+    def __init__(self, header: TableRow, table: Table, side: bool) -> None:
         names = DistinctNames()
         for cell in header.cells[side and has_corner(header, table) :]:
             names.add(cell, header.line)
@@ -107,7 +109,7 @@ class _Columns:
         return position
 
 
-def has_corner(header: Row, table: Table) -> bool:
+def has_corner(header: TableRow, table: Table) -> bool:
     """Whether the header has a cell above the row names. R, and text aligned with spaces, leave it out."""
     side = {loose_spelling(row.cells[0]) for row in table.preview[1:]}
     return not (len(header.cells) == table.width - 1 and loose_spelling(header.cells[0]) in side)

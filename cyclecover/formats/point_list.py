@@ -7,7 +7,7 @@ import numpy as np
 
 from cyclecover.errors import InputError
 from cyclecover.formats.numerals import is_numeral
-from cyclecover.formats.rows import Row, Table
+from cyclecover.formats.rows import Table, TableRow
 from cyclecover.formats.source import quoted
 from cyclecover.formats.vertex_names import DistinctNames, refuse_beyond_limit
 from cyclecover.instance import Instance, measured
@@ -27,9 +27,9 @@ from cyclecover.support.conversion import distances, great_circle_distances, poi
 TOTALS = ("total", "totals", "grandtotal", "sum", "mean", "average")
 
 
-def parse_points(table: Table, header: Row | None, name: str) -> Instance:
+def parse_points(table: Table, header: TableRow | None, name: str) -> Instance:
     """Read points. Under ``--format points``, every numeric column but the names is a coordinate."""
-    options, columns = table.options, _Columns(table, header)
+    options, columns = table.options, _PointColumns(table, header)
     label, axes, on_globe = columns.label, columns.axes, columns.on_globe
     points, names = list[FloatArray](), DistinctNames()
     for row in table.rows:
@@ -79,10 +79,10 @@ def _check_degrees(point: FloatArray, place: str) -> None:
             )
 
 
-class _Columns:
+class _PointColumns:
     """Which column names the points, and which are coordinates. On the globe, the latitude comes first."""
 
-    def __init__(self, table: Table, header: Row | None) -> None:
+    def __init__(self, table: Table, header: TableRow | None) -> None:
         self._table, self._first = table, table.preview[0]
         self._body = [row.cells for row in table.preview[header is not None :]]
         self.width = table.width if header is None else len(header.cells)

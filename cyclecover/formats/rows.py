@@ -12,7 +12,7 @@ from cyclecover.formats.source import Source, quoted
 from cyclecover.support.column_names import column_key, columns_called
 
 
-class Row(NamedTuple):
+class TableRow(NamedTuple):
     """The cells of one row, trimmed, and without the empty ones at its end, which only ``span`` counts."""
 
     line: int
@@ -29,9 +29,9 @@ class Row(NamedTuple):
         """The number of empty cells at the start."""
         return next((column for column, cell in enumerate(self.cells) if cell), 0)
 
-    def without(self, columns: int) -> "Row":
+    def without(self, columns: int) -> "TableRow":
         """Drop the first columns."""
-        return Row(self.line, self.cells[columns:] or [""], self.span - columns)
+        return TableRow(self.line, self.cells[columns:] or [""], self.span - columns)
 
     def padded(self, width: int, because: str) -> list[str]:
         """Return exactly ``width`` cells, or refuse a row that has more."""
@@ -47,14 +47,14 @@ class Row(NamedTuple):
         )
 
 
-def filled_rows(records: Iterable[tuple[int, list[str]]]) -> Iterator[Row]:
+def filled_rows(records: Iterable[tuple[int, list[str]]]) -> Iterator[TableRow]:
     """Make rows of numbered lists of trimmed cells, and skip the empty ones."""
     for line, cells in records:
         span = len(cells)
         if any(cells):
             while not cells[-1]:
                 cells.pop()
-            yield Row(line, cells, span)
+            yield TableRow(line, cells, span)
 
 
 @dataclass
@@ -80,12 +80,12 @@ class Table:
     source: Source
     options: ReadOptions
     numerals: Numerals
-    preview: list[Row]
+    preview: list[TableRow]
     whole: bool
-    rows: Iterator[Row]
+    rows: Iterator[TableRow]
     width: int = 0
-    titles: list[Row] = field(default_factory=list)
-    count: Row | None = None
+    titles: list[TableRow] = field(default_factory=list)
+    count: TableRow | None = None
     indexed: bool = False
 
     @property
@@ -93,11 +93,11 @@ class Table:
         """The sizes that the first line announces."""
         return [] if self.count is None else stated_counts(self.count)
 
-    def mapped(self, change: Callable[[Row], Row]) -> "Table":
+    def mapped(self, change: Callable[[TableRow], TableRow]) -> "Table":
         """Return a view in which each row has lost one cell. Only one of the two tables may be read."""
         return replace(self, preview=list(map(change, self.preview)), rows=map(change, self.rows), width=self.width - 1)
 
-    def warn(self, row: Row, message: str) -> None:
+    def warn(self, row: TableRow, message: str) -> None:
         """Record an assumption about a row."""
         self.source.assumptions.append(f"line {row.line}: {message}")
 
@@ -108,12 +108,12 @@ class Table:
             subject = f"the column {names} was" if len(columns) == 1 else f"the columns {names} were"
             self.warn(self.preview[0], f"{subject} ignored; --columns names the ones to use")
 
-    def names_chosen(self, row: Row) -> bool:
+    def names_chosen(self, row: TableRow) -> bool:
         """Whether the row has the headings that ``--columns`` asks for, if it asks for any."""
         wanted = [name for name in self.options.chosen if not _is_position(name)]
         return bool(wanted) and all(_headed(row.cells, name) for name in wanted)
 
-    def chosen_columns(self, header: Row | None, width: int) -> list[int]:
+    def chosen_columns(self, header: TableRow | None, width: int) -> list[int]:
         """Return the positions of ``--columns``, which gives headings or numbers from 1."""
         first, chosen = self.preview[0], []
         for name in self.options.chosen:
@@ -143,7 +143,7 @@ def _headed(headings: list[str], name: str) -> list[int]:
     return exact or (columns_called(keys, [column_key(name)]) if column_key(name) else [])
 
 
-def stated_counts(row: Row) -> list[int]:
+def stated_counts(row: TableRow) -> list[int]:
     """Return the one or two whole numbers that are all that a row holds, if they are."""
     words = " ".join(row.filled[:3]).split()
     return list(map(int, words)) if len(words) <= 2 and all(map(_is_position, words)) else []
@@ -154,7 +154,7 @@ def has_numeral(cells: Iterable[str]) -> bool:
     return any(map(is_numeral, cells))
 
 
-def is_header(row: Row) -> bool:
+def is_header(row: TableRow) -> bool:
     """Whether a row has words only."""
     return not has_numeral(row.cells)
 

@@ -8,7 +8,7 @@ from itertools import chain, islice, pairwise
 from cyclecover.errors import InputError
 from cyclecover.formats.numerals import Numerals, is_numeral
 from cyclecover.formats.options import ReadOptions, marker_value
-from cyclecover.formats.rows import Row, Table, has_numeral, is_header, stated_counts
+from cyclecover.formats.rows import Table, TableRow, has_numeral, is_header, stated_counts
 from cyclecover.formats.source import Source
 from cyclecover.formats.vertex_names import Absent
 from cyclecover.support.column_names import names_columns
@@ -17,7 +17,7 @@ _PREVIEW_ROWS = 30
 _PREVIEW_CELLS = 200_000
 
 
-def begin_table(rows: Iterator[Row], source: Source, options: ReadOptions, numerals: Numerals) -> Table:
+def begin_table(rows: Iterator[TableRow], source: Source, options: ReadOptions, numerals: Numerals) -> Table:
     """Look at the first rows. Words that stand for a missing arc are numbers from here on."""
     if words := {marker.casefold() for marker in options.markers if marker and marker_value(marker) is None}:
         rows = (
@@ -60,7 +60,7 @@ def without_surroundings(table: Table) -> Table:
     return replace(table, preview=preview, rows=rows, width=width, titles=titles, count=count)
 
 
-def _announces_size(row: Row, below: list[Row], width: int, sparse: bool) -> bool:
+def _announces_size(row: TableRow, below: list[TableRow], width: int, sparse: bool) -> bool:
     stated = stated_counts(row)
     # A full row of the table's separators with one cost in it is a row of a sparse matrix.
     if sparse and row.span >= width and stated != [len(below)]:
@@ -71,23 +71,23 @@ def _announces_size(row: Row, below: list[Row], width: int, sparse: bool) -> boo
     return 0 < len(stated) < width and stated[0] > 1 and len(below[0].cells) - below[0].indent > 1
 
 
-def _usual_width(rows: list[Row]) -> int:
+def _usual_width(rows: list[TableRow]) -> int:
     counts = Counter(len(row.cells) for row in [row for row in rows if has_numeral(row.cells[-3:])] or rows)
     return max(counts, key=lambda width: (counts[width], width))
 
 
-def _full_width(rows: list[Row]) -> int:
+def _full_width(rows: list[TableRow]) -> int:
     return max(len(row.cells) for row in rows)
 
 
-def _without_margin(rows: Iterable[Row], margin: int) -> Iterator[Row]:
+def _without_margin(rows: Iterable[TableRow], margin: int) -> Iterator[TableRow]:
     for row in rows:
         if row.indent < margin:
             raise InputError(f"line {row.line}: the row starts left of those above it; line up the columns")
         yield row.without(margin)
 
 
-def _start(rows: list[Row], width: int, sparse: bool) -> int:
+def _start(rows: list[TableRow], width: int, sparse: bool) -> int:
     """Return the number of title rows. A row with a full set of entries is a title only above a header."""
     for index, (row, below) in enumerate(pairwise(rows)):
         filled = row.filled

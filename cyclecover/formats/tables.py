@@ -25,7 +25,7 @@ from cyclecover.formats.matrix_table import parse_matrix
 from cyclecover.formats.numerals import Numerals, is_numeral
 from cyclecover.formats.options import ReadOptions
 from cyclecover.formats.point_list import parse_points
-from cyclecover.formats.rows import Row, Table, has_numeral, is_header
+from cyclecover.formats.rows import Table, TableRow, has_numeral, is_header
 from cyclecover.formats.source import Source, quoted
 from cyclecover.formats.table_search import begin_table, without_surroundings
 from cyclecover.formats.triangles import find_triangle, parse_triangle
@@ -33,7 +33,9 @@ from cyclecover.instance import Instance
 from cyclecover.support.column_names import counts, is_id, is_plain_header, names_columns
 
 
-def parse_table(rows: Iterator[Row], source: Source, name: str, options: ReadOptions, numerals: Numerals) -> Instance:
+def parse_table(
+    rows: Iterator[TableRow], source: Source, name: str, options: ReadOptions, numerals: Numerals
+) -> Instance:
     """Read a matrix, a triangle, an edge list or points, from a text, a workbook, JSON or a data frame."""
     table = begin_table(rows, source, options, numerals)
     listed = options.format in ("edges", "points") or options.chosen or options.distance
@@ -112,7 +114,7 @@ def _kind(table: Table, bare: Table) -> str:
     return "matrix"
 
 
-def _unknown_columns(header: Row) -> InputError:
+def _unknown_columns(header: TableRow) -> InputError:
     return InputError(
         f"line {header.line}: the table seems to be a list, but {quoted(','.join(header.cells))} does not say of what; "
         "name the coordinates, or the source, target and weight, with --columns, or pass --format matrix"
@@ -165,7 +167,7 @@ def _may_be_edges(table: Table, ends: list[int], skip: bool = False) -> bool:
     return len(rows) > table.options.max_vertices + skip or min(mentions.values(), default=0) > 1
 
 
-def _list_header(table: Table) -> Row | None:
+def _list_header(table: Table) -> TableRow | None:
     """Consume and return the header of a list. Nothing would show a lost row here, so each guess is mentioned."""
     first = table.preview[0]
     if names_columns(first.cells) or table.names_chosen(first):
@@ -174,7 +176,7 @@ def _list_header(table: Table) -> Row | None:
         table.warn(row, f"{quoted(','.join(row.cells))} was read as a heading; if it is data, correct it")
     if not is_header(first) and counts(first.filled, [0]) and len(first.filled) > 1 and first.cells[0] == "":
         # pandas numbers the columns that have no names.
-        table.preview[0] = first = Row(first.line, ["", *(f"column {cell}" for cell in first.filled)])
+        table.preview[0] = first = TableRow(first.line, ["", *(f"column {cell}" for cell in first.filled)])
         next(table.rows)
         return first
     return next(table.rows) if is_header(first) else None

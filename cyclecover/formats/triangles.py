@@ -9,7 +9,7 @@ import numpy as np
 from cyclecover.errors import InputError
 from cyclecover.formats.cost_warnings import listed_instance, mirror
 from cyclecover.formats.numerals import is_numeral, is_placeholder
-from cyclecover.formats.rows import Row, Table, has_numeral, stated_counts
+from cyclecover.formats.rows import Table, TableRow, has_numeral, stated_counts
 from cyclecover.formats.source import quoted
 from cyclecover.formats.vertex_names import DistinctNames, refuse_beyond_limit, spelling
 from cyclecover.instance import Instance
@@ -26,7 +26,7 @@ class _Run(NamedTuple):
     cells: list[str]
 
 
-def _run(row: Row, named: bool) -> _Run:
+def _run(row: TableRow, named: bool) -> _Run:
     start = row.indent + named
     end = len(row.cells)
     while start < end and is_placeholder(row.cells[start]):
@@ -51,8 +51,8 @@ class Triangle:
     start: int
     step: int
     named: bool
-    bare: Row | None
-    header: Row | None
+    bare: TableRow | None
+    header: TableRow | None
     count: int | None
 
 
@@ -131,7 +131,7 @@ def parse_triangle(table: Table, triangle: Triangle, name: str) -> Instance:
     for _ in range(triangle.start):
         next(table.rows)
     # The entry nearest to the diagonal is kept as text, since on the diagonal it may be anything.
-    inner, edge, side, width = array("d"), list[Row](), list[Row](), 0
+    inner, edge, side, width = array("d"), list[TableRow](), list[TableRow](), 0
     for row in table.rows:
         run = _run(row, triangle.named)
         if edge and len(run.cells) != width + triangle.step:
@@ -140,8 +140,8 @@ def parse_triangle(table: Table, triangle: Triangle, name: str) -> Instance:
         if not run.cells:
             bare = row
             continue
-        edge.append(Row(row.line, [run.cells.pop(-1 if lower else 0)]))
-        side.append(Row(row.line, [run.name]))
+        edge.append(TableRow(row.line, [run.cells.pop(-1 if lower else 0)]))
+        side.append(TableRow(row.line, [run.name]))
         inner.frombytes(_costs(table, run, row.line, skipped=not lower).tobytes())
         table.source.accept(width)
     if not lower and width > 1:
@@ -171,24 +171,26 @@ def _costs(table: Table, run: _Run, line: int, skipped: bool) -> FloatArray:
     )
 
 
-def _extra_name(triangle: Triangle, bare: Row | None, side: list[Row]) -> Row | None:
+def _extra_name(triangle: Triangle, bare: TableRow | None, side: list[TableRow]) -> TableRow | None:
     """Return the name of the vertex that has no costs in its row, and so may have no row."""
     if not triangle.named:
         return None
     if bare is not None:
-        return Row(bare.line, bare.filled[:1])
+        return TableRow(bare.line, bare.filled[:1])
     if triangle.header is None:
         return None
     top, names = triangle.header.filled, [row.cells[0] for row in side]
     if triangle.step == -1:
-        return None if top[-1] in names or top[-2] != names[-1] else Row(triangle.header.line, top[-1:])
+        return None if top[-1] in names or top[-2] != names[-1] else TableRow(triangle.header.line, top[-1:])
     before = top.index(names[0]) - 1 if names[0] in top else -1
     # A word above the row names is the corner, and names no vertex.
     is_corner = triangle.header.indent + before == 0 and top[-1] == names[-1]
-    return None if before < 0 or is_corner else Row(triangle.header.line, [top[before]])
+    return None if before < 0 or is_corner else TableRow(triangle.header.line, [top[before]])
 
 
-def _has_diagonal(table: Table, triangle: Triangle, edge: list[Row], inner: FloatArray, extra: Row | None) -> bool:
+def _has_diagonal(
+    table: Table, triangle: Triangle, edge: list[TableRow], inner: FloatArray, extra: TableRow | None
+) -> bool:
     rows, line = len(edge), edge[0].line
     if triangle.count is not None:
         if triangle.count not in (rows, rows + 1):
@@ -213,13 +215,13 @@ def _has_diagonal(table: Table, triangle: Triangle, edge: list[Row], inner: Floa
     return False
 
 
-def _labels(triangle: Triangle, side: list[Row], n: int) -> list[str] | range:
+def _labels(triangle: Triangle, side: list[TableRow], n: int) -> list[str] | range:
     names, header = DistinctNames(), triangle.header
     top = [] if header is None else header.filled
     own = [row.cells[0] for row in side] if triangle.named else []
     shared = {spelling(name).casefold() for name in own} & {spelling(name).casefold() for name in top}
     if header is not None and len(top) - n in (0, bool(own)) and (not own or (counts(own) and not shared)):
-        side = [Row(header.line, [cell]) for cell in top[-n:]]
+        side = [TableRow(header.line, [cell]) for cell in top[-n:]]
     elif len(own) < n:
         return range(n)
     elif header is not None and shared:

@@ -12,7 +12,7 @@ from typing import Any
 from cyclecover.errors import InputError
 from cyclecover.formats.numerals import Numerals, numeral
 from cyclecover.formats.options import ReadOptions
-from cyclecover.formats.rows import Row, filled_rows, has_numeral, in_rows
+from cyclecover.formats.rows import TableRow, filled_rows, has_numeral, in_rows
 from cyclecover.formats.source import Source, quoted
 from cyclecover.formats.tables import parse_table
 from cyclecover.instance import Instance
@@ -107,7 +107,7 @@ def _has_numbers(sheet: Any, source: Source) -> bool:
     return any(has_numeral(row.cells) for row in islice(_rows(sheet, source, None), _FIRST_ROWS))
 
 
-def _rows(sheet: Any, source: Source, decimal: str | None) -> Iterator[Row]:
+def _rows(sheet: Any, source: Source, decimal: str | None) -> Iterator[TableRow]:
     def text(value: object) -> str:
         if isinstance(value, float):
             # A stored number has no decimal mark, so it is spelled in a way that --decimal cannot misread.

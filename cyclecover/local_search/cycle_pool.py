@@ -13,7 +13,7 @@ _MOST_NODES = 60
 _KEPT_PER_VERTEX = 3
 
 
-class Pool:
+class CyclePool:
     """For each set of vertices, the cheapest cycle through it so far. Costs must be symmetric."""
 
     def __init__(self, graph: Graph, clock: Clock) -> None:

@@ -13,7 +13,7 @@ from cyclecover.support.arrays import Cycles, FloatArray, arcs_of
 
 
 @dataclass(frozen=True)
-class Rules:
+class CoverRules:
     """Which sets of cycles are covers. With symmetric costs, paths are ``reversible``."""
 
     fewest: int
@@ -58,7 +58,7 @@ class Graph:
     """
 
     def __init__(
-        self, costs: FloatArray, rules: Rules, prices: tuple[FloatArray, FloatArray], near: list[list[int]]
+        self, costs: FloatArray, rules: CoverRules, prices: tuple[FloatArray, FloatArray], near: list[list[int]]
     ) -> None:
         n = self.n = len(costs)
         self.rules, self.steps = rules, 0

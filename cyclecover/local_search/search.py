@@ -9,7 +9,7 @@ from random import Random
 
 from cyclecover.clock import Clock
 from cyclecover.local_search.cover_string import BREAK, read, written
-from cyclecover.local_search.cycle_pool import Pool
+from cyclecover.local_search.cycle_pool import CyclePool
 from cyclecover.local_search.edge_assembly import alternating_walks, crossed, sides_of
 from cyclecover.local_search.exchanges import recounted
 from cyclecover.local_search.graph import Change, Graph
@@ -46,7 +46,7 @@ class _Member:
     origin: int
 
 
-class Search:
+class LocalSearch:
     """One run of the search. It stops at the cost ``target``, when its steps are spent, or when the clock expires."""
 
     def __init__(self, graph: Graph, clock: Clock, seed: int, effort: float = 0.0, target: float = -math.inf) -> None:
@@ -166,7 +166,7 @@ class Search:
 
         With short cycles, kicks alone soon find nothing new, and crossing seldom keeps the number of cycles.
         """
-        graph, pool, text = self.graph, Pool(self.graph, self._clock), best
+        graph, pool, text = self.graph, CyclePool(self.graph, self._clock), best
         for restarts in count(1):
             if self._done(self._excess(best)):
                 break
@@ -208,7 +208,7 @@ class Search:
                 return text
         return None
 
-    def _kick_repeatedly(self, text: str, stop: float, pool: Pool | None = None) -> str:
+    def _kick_repeatedly(self, text: str, stop: float, pool: CyclePool | None = None) -> str:
         """Keep each kick that, after a descent, leaves the cover no worse.
 
         Where the number of cycles is fixed it may stray by one, so that a split here can pay for a merge far away.

@@ -121,14 +121,14 @@ def solve(
     if not (isinstance(epsilon, Real) and 1e-6 <= float(epsilon) <= 1e6):
         raise InputError(f"epsilon is {epsilon!r}; give a number between 1e-6 and 1e6, such as 1")
     family = family_of(instance, problem, method)
-    extras = None
+    user_rows = None
     if asked.has_user_rows or reduction.forced_edges:
-        from cyclecover.exact.user_rows import Extras
+        from cyclecover.exact.user_rows import UserRows
 
         _refuse_without_rows(asked, method, start_tour)
-        extras = Extras(original, asked, instance.n, reduction.forced_edges, rules, families)
+        user_rows = UserRows(original, asked, instance.n, reduction.forced_edges, rules, families)
         family = "k_cycles" if problem.m is None else "m_cycles"
-    run = import_module(f"cyclecover.methods.{family}").METHODS[method if extras is None else "exact"]
+    run = import_module(f"cyclecover.methods.{family}").METHODS[method if user_rows is None else "exact"]
     if start_tour is not None and not (m is not None and method in ("approx", "tour-split")):
         raise InputError("a start tour is only for tour-split; add -m and --method tour-split, or drop the tour")
     if chains is not None and method != "geometric":
@@ -144,7 +144,7 @@ def solve(
         None if chains is None else whole_number(chains, "chains", 2),
         executor,
         proof,
-        extras,
+        user_rows,
     )
     settings = {
         "method": method,
@@ -160,10 +160,10 @@ def solve(
         _held = original.fingerprint, instance.fingerprint, instance.integral, minimised(instance, problem.maximize)
         refuse_unbounded_walks(task)
         outcome = connectivity_obstacle(task, method) or run(task)
-        if extras is not None and method == "approx":
+        if user_rows is not None and method == "approx":
             outcome.notes.append("Only the exact method takes further rows, so it ran.")
-        if extras is not None and asked.has_user_rows:
-            outcome.evidence["user_rows"] = extras.evidence()
+        if user_rows is not None and asked.has_user_rows:
+            outcome.evidence["user_rows"] = user_rows.evidence()
         result = conclude(task, outcome, settings)
     return in_users_terms(result, original, asked, reduction)
 

@@ -13,7 +13,7 @@ from cyclecover.problem import Problem
 from cyclecover.support.arrays import Cycles
 
 if TYPE_CHECKING:
-    from cyclecover.exact.user_rows import Extras
+    from cyclecover.exact.user_rows import UserRows
 
 USUAL_NUMBERS = 2_000_000
 """Unless a proof is insisted on, one with more numbers is left out."""
@@ -33,7 +33,7 @@ class Task:
     chains: int | None = None
     executor: Executor | None = None
     proof: bool | None = None
-    extras: "Extras | None" = None
+    user_rows: "UserRows | None" = None
 
     @property
     def proof_room(self) -> int:

@@ -24,7 +24,7 @@ _LINEAR_KINDS = (
 )
 
 
-class StatedModel(Formulation):
+class UserModel(Formulation):
     """What ``state(instance, problem)`` returns, with the rows that ``separate(model)`` yields.
 
     Its x is on edges if the problem is undirected and no pair occurs in both orders. ``who`` names it in messages.

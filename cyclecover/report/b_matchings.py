@@ -12,7 +12,17 @@ from cyclecover.errors import InternalError
 from cyclecover.instance import Instance
 from cyclecover.methods.max_tsp import KiteRun
 from cyclecover.models.kite_gadgets import KiteGadgets
-from cyclecover.report.content import Comparison, LinearProgram, Number, Picture, Step, Symbol, Table, formula, prose
+from cyclecover.report.content import (
+    Comparison,
+    LinearProgram,
+    Number,
+    Picture,
+    ReportTable,
+    Step,
+    Symbol,
+    formula,
+    prose,
+)
 from cyclecover.report.slackness import Charges, PricedSet
 from cyclecover.report.wording import MOST_ROWS, rows_shown, selection, summed
 from cyclecover.support.arrays import Cycles, DisjointSets, FloatArray, Link, arcs_of, edge
@@ -168,7 +178,7 @@ def slackness_step(instance: Instance, solved: Solved, duals: Mapping[str, Any],
     ]
     tables = [
         _edge_table(instance, solved, charges, noise),
-        Table(f"The prices ({selection(nodes)})", [*map(formula, ("v", "b_v", "p_v"))], prices),
+        ReportTable(f"The prices ({selection(nodes)})", [*map(formula, ("v", "b_v", "p_v"))], prices),
     ]
     if charges.sets:
         rows: list[list[str | Number]] = [
@@ -180,7 +190,7 @@ def slackness_step(instance: Instance, solved: Solved, duals: Mapping[str, Any],
             for row, side in zip(charges.sets[: rows_shown(len(crossings))], crossings, strict=False)
         ]
         headings = ["set", "teeth", *map(formula, ("t_B", "z_B", r"\sum s_{B, uv} x_{uv}"))]
-        tables.append(Table(f"The blossoms with a multiplier ({selection(len(crossings))})", headings, rows))
+        tables.append(ReportTable(f"The blossoms with a multiplier ({selection(len(crossings))})", headings, rows))
     key = "slackness-" + solved.name.replace(" ", "-")
     return Step(key, f"Check complementary slackness: the {solved.name}", paragraphs, comparisons, [picture], tables)
 
@@ -207,7 +217,7 @@ def _handle(instance: Instance, nodes: frozenset[int]) -> str:
     return f"{{{names}{', …' * (len(nodes) > MOST_ROWS)}}}"
 
 
-def _edge_table(instance: Instance, solved: Solved, charges: Charges, noise: Number) -> Table:
+def _edge_table(instance: Instance, solved: Solved, charges: Charges, noise: Number) -> ReportTable:
     sign, x = -1 if solved.maximize else 1, dict.fromkeys(solved.edges, Fraction(1))
     used = [link for link in x if link[1] < instance.n or link in solved.halves]
     unused = charges.tempting_links(solved.costs, x, directed=False)
@@ -221,6 +231,6 @@ def _edge_table(instance: Instance, solved: Solved, charges: Charges, noise: Num
         terms = summed(sign * term for term in charges.terms(link))
         rows.append([name, int(link in x), sign * cost, terms, sign * charge, *tidy])
     caption = f"The edges in use ({selection(len(used))}), and {len(unused)} unused"
-    return Table(
+    return ReportTable(
         caption, ["edge", formula("x_{uv}"), formula("w_{uv}"), "prices and blossoms", "charge", "slack", "bonus"], rows
     )

@@ -9,7 +9,7 @@ from itertools import pairwise
 from cyclecover import plots
 from cyclecover.instance import Instance
 from cyclecover.plots.text import counted
-from cyclecover.report.content import Comparison, Number, Picture, Step, Table, formula, prose
+from cyclecover.report.content import Comparison, Number, Picture, ReportTable, Step, formula, prose
 from cyclecover.report.wording import figure, rows_shown, selection
 from cyclecover.result import Result
 from cyclecover.rounding.chords import Closing
@@ -110,7 +110,7 @@ def _failure(instance: Instance, closing: Closing) -> Comparison:
     )
 
 
-def _segment_table(instance: Instance, closing: Closing) -> Table:
+def _segment_table(instance: Instance, closing: Closing) -> ReportTable:
     m = len(closing.segments)
     rows: list[list[str | Number]] = []
     for place in sorted(sorted(range(m), key=lambda place: closing.pivots[place] is not None)[: rows_shown(m)]):
@@ -120,4 +120,4 @@ def _segment_table(instance: Instance, closing: Closing) -> Table:
         first, last = (instance.describe_vertices([end]) for end in (segment[0], segment[-1]))
         rows.append([f"{place + 1}: from {first} to {last}", len(segment), *[*weights, "none", "none"][:2]])
     headings = ["segment", "vertices", "first chord", "second chord"]
-    return Table(f"The segments ({selection(m)})", headings, rows)
+    return ReportTable(f"The segments ({selection(m)})", headings, rows)

@@ -108,7 +108,7 @@ class Board:
 
 
 @dataclass(frozen=True)
-class Table:
+class ReportTable:
     """Rows of text and numbers. The first cell of a row names it."""
 
     caption: str
@@ -137,7 +137,7 @@ class Step:
     paragraphs: Sequence[str]
     comparisons: Sequence[Comparison] = ()
     pictures: Sequence[Picture] = ()
-    tables: Sequence[Table] = ()
+    tables: Sequence[ReportTable] = ()
     expenses: Sequence[Expense] = ()
     symbols: Sequence[Symbol] = ()
     programs: Sequence[LinearProgram] = ()

@@ -10,7 +10,7 @@ from cyclecover.instance import Instance
 from cyclecover.methods.max_tsp import KiteRun, KiteSteps
 from cyclecover.plots.text import counted
 from cyclecover.report import b_matchings
-from cyclecover.report.content import Comparison, Expense, Number, Picture, Step, Symbol, Table, formula, prose
+from cyclecover.report.content import Comparison, Expense, Number, Picture, ReportTable, Step, Symbol, formula, prose
 from cyclecover.report.overview import guarantee_sentence
 from cyclecover.report.wording import braced, figure
 from cyclecover.result import Result
@@ -188,7 +188,7 @@ def _completion(instance: Instance, result: Result, steps: KiteSteps) -> Step:
         [f"class {colour}", len(links), weights[colour], completed.tour_weights[colour]]
         for colour, links in enumerate(completed.classes)
     ]
-    table = Table("The five classes", ["class", "edges", "weight", "weight of its tour"], rows)
+    table = ReportTable("The five classes", ["class", "edges", "weight", "weight of its tour"], rows)
     alt = f"Class {best}, with the edges that complete it to a tour of weight {figure(completed.weight)}."
     picture = Picture(alt, partial(plots.plot_colour_classes, instance, result, colour=best))
     return Step("tour", "Complete the best class to a tour", paragraphs, comparisons, [picture], [table])

@@ -15,7 +15,17 @@ from cyclecover.methods.k_cycles.laminar import LaminarSteps
 from cyclecover.models.formulation import ends_of
 from cyclecover.plots.scale import to_scale
 from cyclecover.plots.text import counted
-from cyclecover.report.content import Comparison, LinearProgram, Number, Picture, Step, Symbol, Table, formula, prose
+from cyclecover.report.content import (
+    Comparison,
+    LinearProgram,
+    Number,
+    Picture,
+    ReportTable,
+    Step,
+    Symbol,
+    formula,
+    prose,
+)
 from cyclecover.report.slackness import Charges, PricedSet
 from cyclecover.report.wording import MOST_ROWS, braced, figure, rows_shown, selection, summed
 from cyclecover.result import Result
@@ -147,7 +157,9 @@ def _rooted(instance: Instance, result: Result, cover: LaminarCover) -> Step:
         [_arc_name(instance, arc), instance.cost_of_links([arc]), value]
         for arc, value in sorted(cover.x.items())[: rows_shown(len(cover.x))]
     ]
-    table = Table(f"The arcs in use ({selection(len(cover.x))})", ["arc", formula("c_{vw}"), formula("x_{vw}")], rows)
+    table = ReportTable(
+        f"The arcs in use ({selection(len(cover.x))})", ["arc", formula("c_{vw}"), formula("x_{vw}")], rows
+    )
     optimal = Comparison((_COST, cost), "=", (_TOLLS, 2 * sum(cover.laminar.values())))
     return Step("rooted", "Choose roots and solve P(S)", paragraphs, [optimal], [picture], [table])
 
@@ -178,7 +190,7 @@ def _uncrossing(instance: Instance, result: Result, cover: LaminarCover) -> Step
         for move in moves[: rows_shown(len(moves))]
     ]
     headings = ["one set", "the other", "intersection", "union", "weight moved"]
-    table = Table(f"The moves ({selection(len(moves))})", headings, rows)
+    table = ReportTable(f"The moves ({selection(len(moves))})", headings, rows)
     kept = Comparison((prose("#1 before", _TOLLS), before.value), "=", (prose("#1 after", _TOLLS), after.value))
     return Step("uncrossing", "Uncross the dual", paragraphs, [kept], pictures, [table])
 
@@ -204,7 +216,7 @@ def _laminar_family(instance: Instance, result: Result, cover: LaminarCover) -> 
     return Step("laminar", "Read the dual as tolls", paragraphs, [paid], pictures, [table])
 
 
-def _toll_table(instance: Instance, cover: LaminarCover, sets: list[frozenset[int]]) -> Table:
+def _toll_table(instance: Instance, cover: LaminarCover, sets: list[frozenset[int]]) -> ReportTable:
     names = plots.set_names(cover)
     rows: list[list[str | Number]] = [
         [
@@ -216,7 +228,7 @@ def _toll_table(instance: Instance, cover: LaminarCover, sets: list[frozenset[in
         for members in sets[: rows_shown(len(sets))]
     ]
     headings = [formula("U"), "its vertices", formula("y_U"), prose("$x$ across")]
-    return Table(f"The sets with a toll ({selection(len(sets))})", headings, rows)
+    return ReportTable(f"The sets with a toll ({selection(len(sets))})", headings, rows)
 
 
 def _by_toll(cover: LaminarCover) -> list[frozenset[int]]:
@@ -274,8 +286,8 @@ def _slackness(instance: Instance, result: Result, cover: LaminarCover) -> Step:
     headings = [prose("arc $vw$"), *map(formula, ("x_{vw}", "c_{vw}", "a_w", "a_v")), "tolls", "charge", "slack"]
     tables = [
         _toll_table(instance, cover, order),
-        Table(f"The arcs in use ({selection(len(x))}), and {len(unused)} unused", headings, arc_rows),
-        Table(f"The potentials ({selection(instance.n)})", [formula("v"), formula("a_v")], potentials),
+        ReportTable(f"The arcs in use ({selection(len(x))}), and {len(unused)} unused", headings, arc_rows),
+        ReportTable(f"The potentials ({selection(instance.n)})", [formula("v"), formula("a_v")], potentials),
     ]
     tree = Picture("The laminar dual as a tree, with its weights.", partial(plots.plot_laminar_tree, instance, result))
     return Step("slackness", "Check complementary slackness", paragraphs, comparisons, [tree], tables)

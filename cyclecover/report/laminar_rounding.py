@@ -12,7 +12,7 @@ from cyclecover.instance import Instance
 from cyclecover.methods.k_cycles.laminar import LaminarSteps
 from cyclecover.plots.spine import place_of
 from cyclecover.plots.text import counted
-from cyclecover.report.content import Comparison, Expense, Number, Picture, Step, Symbol, Table, formula, prose
+from cyclecover.report.content import Comparison, Expense, Number, Picture, ReportTable, Step, Symbol, formula, prose
 from cyclecover.report.overview import guarantee_sentence
 from cyclecover.report.wording import braced, figure, rows_shown, selection
 from cyclecover.result import Result
@@ -232,7 +232,7 @@ def _recursion(instance: Instance, result: Result, cover: LaminarCover) -> Step:
         for each in calls[: rows_shown(len(calls))]
     ]
     headings = ["set", "depth", "value", formula("D"), "spine", "connecting", "with inner calls", "allowed"]
-    table = Table(f"The calls ({selection(len(calls))})", headings, rows)
+    table = ReportTable(f"The calls ({selection(len(calls))})", headings, rows)
     picture = Picture(f"The spine inside {name}.", partial(plots.plot_spine, instance, result, call=largest))
     return Step("recursion", "Recurse into the contracted sets", paragraphs, [within], [picture], [table])
 

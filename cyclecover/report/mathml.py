@@ -24,13 +24,13 @@ def markup(text: str) -> str:
     for place, part in enumerate(re.split(r"(\$\$.*?\$\$|\$.*?\$)", text.template)):
         if place % 2:
             block = ' display="block"' * part.startswith("$$")
-            html += f"<math{block}>{_Reader(part.strip('$'), text.arguments).row()}</math>"
+            html += f"<math{block}>{_FormulaReader(part.strip('$'), text.arguments).row()}</math>"
         else:
             html += re.sub(r"#(\d)", lambda found: markup(text.arguments[int(found[1]) - 1]), escape(part, quote=False))
     return html
 
 
-class _Reader:
+class _FormulaReader:
     def __init__(self, formula: str, arguments: Sequence[str]) -> None:
         self._waiting, self._arguments = _TOKEN.findall(formula)[::-1], arguments
 

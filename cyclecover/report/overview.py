@@ -5,7 +5,7 @@ from functools import partial
 from cyclecover.instance import Instance
 from cyclecover.plots import plot_cover
 from cyclecover.plots.text import counted
-from cyclecover.report.content import Comparison, Picture, Step, Table
+from cyclecover.report.content import Comparison, Picture, ReportTable, Step
 from cyclecover.report.wording import figure
 from cyclecover.result import Result
 from cyclecover.support.labels import printable
@@ -90,13 +90,13 @@ def _why_short(result: Result) -> str:
     return "This report is short: a saved result keeps no steps. Explain the instance itself to see them."
 
 
-def _cycles(result: Result) -> Table:
+def _cycles(result: Result) -> ReportTable:
     """List the cover by name, since the picture of a large one leaves the names out."""
     rows = [(str(number), " → ".join(map(printable, cycle))) for number, cycle in enumerate(result.cycles, start=1)]
-    return Table("The path" if result.problem.open_path else "The cover", (), rows)
+    return ReportTable("The path" if result.problem.open_path else "The cover", (), rows)
 
 
-def _facts(result: Result) -> Table:
+def _facts(result: Result) -> ReportTable:
     """List the result's own numbers with all their digits, and what it takes to repeat the run."""
     facts = {
         "method": result.method,
@@ -110,4 +110,4 @@ def _facts(result: Result) -> Table:
         "cyclecover version": result.version,
         "SHA-256 of the costs": result.instance.hash,
     }
-    return Table("The result", (), [(name, printable(fact)) for name, fact in facts.items() if fact is not None])
+    return ReportTable("The result", (), [(name, printable(fact)) for name, fact in facts.items() if fact is not None])

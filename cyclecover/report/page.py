@@ -15,9 +15,9 @@ from cyclecover.report.content import (
     LinearProgram,
     Number,
     Picture,
+    ReportTable,
     Step,
     Symbol,
-    Table,
     prose,
 )
 from cyclecover.report.images import HEIGHT, WIDTH, data_uri
@@ -169,7 +169,7 @@ def _comparison(comparison: Comparison, decimals: int | None) -> str:
     )
 
 
-def _table(table: Table, decimals: int | None) -> str:
+def _table(table: ReportTable, decimals: int | None) -> str:
     def cell(value: str | Number) -> str:
         if isinstance(value, str):
             return f"<td>{markup(value)}</td>"

@@ -15,7 +15,7 @@ from cyclecover.instance import Instance
 from cyclecover.methods.textbook import textbook_search
 from cyclecover.plots.layout import own_positions
 from cyclecover.plots.text import amount, counted
-from cyclecover.report.content import Board, LinearProgram, Number, Step, Symbol, Table, prose
+from cyclecover.report.content import Board, LinearProgram, Number, ReportTable, Step, Symbol, prose
 from cyclecover.report.lesson.vocabulary import ARCS, EDGES
 from cyclecover.report.scenes import drawn_links, drawn_vertices, schematic, short_names
 from cyclecover.report.wording import figure
@@ -141,7 +141,9 @@ class _Account:
             rows.append([str(place + 1), parent, self._branch(node), node.bound, best, why])
         scene = {"kind": "search", **drawn_vertices(instance, positions), "isMap": instance.points is not None}
         scene |= {"directed": self._directed, "nodes": drawn}
-        table = Table("The nodes", ["node", "parent", "branch", "bound", "best cover by then", "why it ended"], rows)
+        table = ReportTable(
+            "The nodes", ["node", "parent", "branch", "bound", "best cover by then", "why it ended"], rows
+        )
         board = Board("node", "The LP solution of the chosen node.", scene)
         return Step("tree", "Follow the search tree", [f"{origin} {extent}"], tables=[table], board=board)
 

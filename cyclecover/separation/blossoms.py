@@ -14,7 +14,7 @@ from cyclecover.lp.loop import CutLoop
 from cyclecover.lp.point import VIOLATION, ZERO, Oracle, Point
 from cyclecover.models.b_matching import BMatchingModel
 from cyclecover.models.cuts import Cut
-from cyclecover.separation.subtours import starved_side
+from cyclecover.separation.subtours import min_cut_side
 from cyclecover.support.arrays import DisjointSets, IntArray
 
 
@@ -115,7 +115,7 @@ def _cut_tree_sides(graph: list[dict[int, float]], clock: Clock) -> Iterator[lis
         other = parent[node]
         is_source = [False] * size
         is_source[other] = True
-        side = set(starved_side([dict(row) for row in graph], is_source, node, math.inf) or ())
+        side = set(min_cut_side([dict(row) for row in graph], is_source, node, math.inf) or ())
         value[node] = sum(weight for u in side for v, weight in graph[u].items() if v not in side)
         for member in side:
             if member != node and parent[member] == other:

@@ -23,9 +23,9 @@ def subtour_oracle(formulation: SubtourModel | RootedModel | OrderedModel) -> Or
     def separate(point: Point) -> Iterator[Cut]:
         if isinstance(formulation, OrderedModel):
             ensure(point.r is not None, "a point of the ordered model has root values")
-            sets = underfed_sets(point, 1 - np.asarray(point.r))
+            sets = violated_subtours(point, 1 - np.asarray(point.r))
         else:
-            sets = underfed_sets(point, np.ones(point.n), formulation.roots)
+            sets = violated_subtours(point, np.ones(point.n), formulation.roots)
         return map(formulation.cut, sets)
 
     return separate
@@ -40,7 +40,7 @@ def at_most_oracle(formulation: AtMostModel, *, exact: bool = True) -> Oracle:
 
     def underfed(point: Point, halves: FloatArray) -> list[list[int]]:
         tails, heads = np.concatenate([point.tails, point.heads]), np.concatenate([point.heads, point.tails])
-        return underfed_sets(Point(point.n, tails, heads, np.tile(halves, 2)), 1 - np.asarray(point.r), (0,))
+        return violated_subtours(Point(point.n, tails, heads, np.tile(halves, 2)), 1 - np.asarray(point.r), (0,))
 
     def separate(point: Point) -> Iterator[Cut]:
         sets = underfed(point, np.where(point.x > 1 - ZERO, 1.0, point.x / 2))
@@ -51,7 +51,7 @@ def at_most_oracle(formulation: AtMostModel, *, exact: bool = True) -> Oracle:
     return separate
 
 
-def underfed_sets(point: Point, need: FloatArray, roots: Sequence[int] = ()) -> list[list[int]]:
+def violated_subtours(point: Point, need: FloatArray, roots: Sequence[int] = ()) -> list[list[int]]:
     """Find sets U without a root that x enters with less than ``need[min U]``; at least one if any exists.
 
     x must be a circulation and no need may exceed 1. For each vertex in turn, flow is pushed to it from the roots
@@ -63,7 +63,7 @@ def underfed_sets(point: Point, need: FloatArray, roots: Sequence[int] = ()) -> 
     found = []
     for target, group in enumerate(groups):
         if not is_source[target]:
-            side = starved_side(residual, is_source, target, float(need[group[0]]))
+            side = min_cut_side(residual, is_source, target, float(need[group[0]]))
             if side is not None:
                 found.append([vertex for node in side for vertex in groups[node]])
             is_source[target] = True
@@ -91,7 +91,7 @@ def _contract(point: Point) -> tuple[list[list[int]], list[dict[int, float]]]:
     return groups, into
 
 
-def starved_side(into: list[dict[int, float]], is_source: list[bool], target: int, need: float) -> list[int] | None:
+def min_cut_side(into: list[dict[int, float]], is_source: list[bool], target: int, need: float) -> list[int] | None:
     """Augment towards the target. If its need cannot be met, return the nodes that can still reach it."""
     while need > VIOLATION:
         towards = {target: target}
@@ -121,7 +121,7 @@ def starved_side(into: list[dict[int, float]], is_source: list[bool], target: in
     return None
 
 
-def exactly_underfed(
+def exactly_violated_subtours(
     x: Mapping[Link, Fraction], needs: Sequence[Fraction], roots: Sequence[int], clock: Clock
 ) -> list[frozenset[int]]:
     """Return sets U without a root that x enters with less than ``needs[min U]``; none exactly when there is none."""
@@ -136,7 +136,7 @@ def exactly_underfed(
     for target in range(len(needs)):
         clock.check()
         # On integers, the oracle's tolerances hide nothing.
-        if not is_source[target] and (side := starved_side(into, is_source, target, whole[target])) is not None:
+        if not is_source[target] and (side := min_cut_side(into, is_source, target, whole[target])) is not None:
             found.append(frozenset(side))
         is_source[target] = True
     return found

@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from numbers import Integral
 from typing import Any
 
@@ -33,6 +33,17 @@ def name_key(label: object) -> Hashable:
         return label
     name = json_name(label)
     return name if type(name) in (int, str) else ("json", json.dumps(name))
+
+
+def label_written_as(labels: Sequence[Hashable], given: Hashable) -> Hashable:
+    """Return the label that a user means, who may have typed ``"7"`` for 7 or the other way round.
+
+    An unknown one is returned as it is, so that the problem's own check can refuse it by name.
+    """
+    if given is None or given in labels:
+        return given
+    by_text = {str(label): label for label in labels}
+    return by_text.get(str(given), by_text.get(str(given).strip(), given))
 
 
 def printable(text: object) -> str:

@@ -17,7 +17,7 @@ from cyclecover.certificates.cycles.short_cycles import Lengths
 from cyclecover.certificates.evidence import Unsupported
 from cyclecover.certificates.tree.box import Box
 from cyclecover.certificates.tree.network import network_of
-from cyclecover.certificates.tree.steps import Step, shrink, weigh
+from cyclecover.certificates.tree.steps import ProofStep, apply_step, dual_bound
 from cyclecover.exact.branch_and_price import pricing
 from cyclecover.separation.subset_rows import broken_subsets
 from tests.brute_force import covers, exact_costs
@@ -59,7 +59,7 @@ def test_the_search_finds_a_shortest_cycle_of_each_size(seed, monkeypatch):
 def charged(instance, problem, rows, prices=None):
     network = network_of(instance, problem, 0, [[v] for v in range(instance.n)], directed=False)
     charge = CycleCharge(network, [(cycle_row(network, problem, row), y) for row, y in rows], lambda _: None)
-    return network, Box.of(network), Step(prices or [0] * instance.n, [(charge, 1)])
+    return network, Box.of(network), ProofStep(prices or [0] * instance.n, [(charge, 1)])
 
 
 @pytest.mark.parametrize("lengths", [(), (3,), (4, 4)])
@@ -77,12 +77,12 @@ def test_no_accepted_step_rules_out_a_cover_within_its_limit(lengths):
         rows += [(["subset", rng.choice([2, 3]), rng.sample(range(8), rng.choice([3, 5]))], rng.randrange(9))]
         network, box, step = charged(instance, problem, rows, [rng.randrange(5) for _ in range(8)])
         try:
-            left = shrink(network, box, step, limit)
+            left = apply_step(network, box, step, limit)
         except Unsupported:
             outcomes["refused"] += 1
             continue
         outcomes["accepted"] += 1
-        assert weigh(network, box, step)[0] <= fitting[0][0]
+        assert dual_bound(network, box, step)[0] <= fitting[0][0]
         for cycles in (cycles for weight, cycles in fitting if weight <= limit):
             used = {min(edge) * 8 + max(edge) for cycle in cycles for edge in edges_of(cycle)}
             assert set(left.numbers[left.lower > 0].tolist()) <= used <= set(left.numbers.tolist())
@@ -152,14 +152,14 @@ def test_cycles_are_counted_only_for_m_on_few_single_vertices(monkeypatch):
 
 def test_a_step_with_too_many_free_edges_or_paths_is_refused():
     with pytest.raises(Unsupported, match="too many edges"):
-        weigh(*charged(cc.Instance.from_matrix(np.zeros((170, 170))), cc.Problem.of(m=2), [(["cycles"], 1)]))
+        dual_bound(*charged(cc.Instance.from_matrix(np.zeros((170, 170))), cc.Problem.of(m=2), [(["cycles"], 1)]))
     # This step is true, but a path pays its fee only with its last vertex.
     instance, rows = (
         cc.Instance.from_matrix(np.zeros((60, 60))),
         [(["length", 20], 1), (["subset", 20, [*range(60)]], 1)],
     )
     with pytest.raises(Unsupported, match="too many paths"):
-        weigh(*charged(instance, cc.Problem.of(m=2, lengths=[20]), rows))
+        dual_bound(*charged(instance, cc.Problem.of(m=2, lengths=[20]), rows))
 
 
 def test_work_on_paths_draws_on_the_allowance_of_the_proof(monkeypatch):

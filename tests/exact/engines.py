@@ -16,9 +16,9 @@ ENGINES = ("branch-and-cut", "subset-program", "milp")
 def solve_with(engine, instance, *, clock=None, node_limit=np.inf, patched=False, **keywords):
     task = Task(instance, Problem.of(**keywords), clock or Clock())
     run = ExactRun(task, "exact")
-    outcome = connectivity_obstacle(task, "exact") or run.ground.assign("exact")
+    outcome = connectivity_obstacle(task, "exact") or run.start.assign("exact")
     if outcome is None:
-        run.incumbent.offer(run.ground.patched if patched else None)
+        run.incumbent.offer(run.start.patched if patched else None)
         run.search(engine, node_limit)
         outcome = run.outcome()
     return conclude(task, outcome, {})

@@ -10,10 +10,10 @@ import pytest
 
 from cyclecover import Clock, Instance
 from cyclecover.local_search.cover_string import read, written
-from cyclecover.local_search.cycle_pool import Pool
+from cyclecover.local_search.cycle_pool import CyclePool
 from cyclecover.local_search.edge_assembly import alternating_walks, crossed, sides_of
 from cyclecover.local_search.exchanges import recounted
-from cyclecover.local_search.graph import Graph, Rules
+from cyclecover.local_search.graph import CoverRules, Graph
 from cyclecover.local_search.kicks import Kicks
 from cyclecover.local_search.lin_kernighan import chain_search
 from cyclecover.local_search.neighbours import candidate_lists
@@ -24,16 +24,16 @@ from tests.methods.m_cycles.inputs import all_cuts, all_merges, is_cover, pieces
 
 # The rules, and the lengths of a first cover.
 KINDS = {
-    "arcs": (Rules(1, 1, 2, False), [20]),
-    "k cycles": (Rules(1, 8, 2, False), [2, 2, 2, 3, 11]),
-    "roots": (Rules(1, 3, 2, False, roots=[0, 7, 9]), [20]),
-    "tour": (Rules(1, 1, 3, True), [20]),
-    "doubled edges": (Rules(1, 8, 2, True), [2, 2, 2, 2, 2, 3, 7]),
-    "rooted edges": (Rules(1, 3, 2, True, roots=[0, 7, 9]), [20]),
-    "m cycles": (Rules(3, 3, 3, True), [3, 7, 10]),
-    "triangles": (Rules(6, 6, 3, True), [3, 3, 3, 3, 3, 5]),
-    "lengths": (Rules(4, 4, 3, True, lengths=[4, 6]), [4, 6, 3, 7]),
-    "wide letters": (Rules(2, 2, 3, True), [100, 200]),
+    "arcs": (CoverRules(1, 1, 2, False), [20]),
+    "k cycles": (CoverRules(1, 8, 2, False), [2, 2, 2, 3, 11]),
+    "roots": (CoverRules(1, 3, 2, False, roots=[0, 7, 9]), [20]),
+    "tour": (CoverRules(1, 1, 3, True), [20]),
+    "doubled edges": (CoverRules(1, 8, 2, True), [2, 2, 2, 2, 2, 3, 7]),
+    "rooted edges": (CoverRules(1, 3, 2, True, roots=[0, 7, 9]), [20]),
+    "m cycles": (CoverRules(3, 3, 3, True), [3, 7, 10]),
+    "triangles": (CoverRules(6, 6, 3, True), [3, 3, 3, 3, 3, 5]),
+    "lengths": (CoverRules(4, 4, 3, True, lengths=[4, 6]), [4, 6, 3, 7]),
+    "wide letters": (CoverRules(2, 2, 3, True), [100, 200]),
 }
 
 
@@ -113,7 +113,7 @@ def test_alternating_walks_hold_each_differing_link_once_and_give_covers(kind):
 @pytest.mark.parametrize("seed", range(10))
 def test_recounting_takes_the_cheapest_exchange_when_every_edge_is_a_candidate(seed):
     costs, cycles = symmetric(seed, 11).costs, pieces(shuffled(seed, 11), [3, 8])
-    graph = graph_of(costs, Rules(2, 2, 3, True))
+    graph = graph_of(costs, CoverRules(2, 2, 3, True))
     splits = [[cycles[0], *halves] for halves in all_cuts(cycles[1], 2)]
     for more, choices in (True, splits), (False, all_merges(cycles)):
         found = read(recounted(graph, written(cycles), more=more).text)
@@ -125,7 +125,7 @@ def test_the_pool_assembles_the_cheapest_cover_of_its_cycles():
     for seed in range(15):
         costs = symmetric(seed, 9, high=100).costs
         covers = [pieces(shuffled(100 * seed + draw, 9), [3, 3, 3]) for draw in range(20)]
-        pool = Pool(graph_of(costs, Rules(3, 3, 3, True)), Clock())
+        pool = CyclePool(graph_of(costs, CoverRules(3, 3, 3, True)), Clock())
         for cover in covers:
             pool.add(written(cover))
         triangles = {tuple(sorted(cycle)) for cover in covers for cycle in cover}

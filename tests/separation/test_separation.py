@@ -17,7 +17,7 @@ from cyclecover.models.rooted import RootedModel
 from cyclecover.models.subtour import SubtourModel
 from cyclecover.separation import best_two_factor
 from cyclecover.separation.loops.directed import directed_loop
-from cyclecover.separation.subtours import underfed_sets
+from cyclecover.separation.subtours import violated_subtours
 from tests.brute_force import best_k_cover, random_digraph
 
 
@@ -51,7 +51,7 @@ def test_the_oracle_finds_a_violated_set_exactly_when_one_exists(seed):
         for members in subsets([v for v in range(n) if v not in roots])
         if sum(x[u, v] for u in range(n) if u not in members for v in members) < need[min(members)]
     ]
-    found = underfed_sets(Point(n, tails, heads, x[tails, heads]), need, roots)
+    found = violated_subtours(Point(n, tails, heads, x[tails, heads]), need, roots)
     assert bool(found) == bool(violated)
     assert all(set(members) in violated for members in found)
 

@@ -98,8 +98,8 @@ class CycleCharge:
         each = sum(y for row, y in rows if row.kind == "cycles")
         self.prices = {0: each} | {row.number: each + y for row, y in rows if row.kind == "length"}
 
-    def charge(self, box: Box, multiplier: int, reduced: Integers) -> int:
-        """As `Row.charge`, with the multiplier 1."""
+    def dualise(self, box: Box, multiplier: int, reduced: Integers) -> int:
+        """As `Row.dualise`, with the multiplier 1."""
         lengths = self.take(box, reduced)
         for size, price in self.prices.items():
             require((turns := turns_below(lengths, price)) <= MOST_TURNS, "too many edges have low tolls")

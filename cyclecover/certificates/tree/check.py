@@ -8,13 +8,13 @@ from typing import Any
 from cyclecover.certificates.cycles import rows as cycle_rows
 from cyclecover.certificates.cycles.rows import CycleCharge, CycleRow
 from cyclecover.certificates.evidence import Unsupported, entry, integers, items, number, require
-from cyclecover.certificates.limits import Allowance, read_scale, scaled_limit
+from cyclecover.certificates.limits import Allowance, read_scale, scaled_cutoff
 from cyclecover.certificates.tree import rows
 from cyclecover.certificates.tree.box import Box
 from cyclecover.certificates.tree.network import Network, network_of
 from cyclecover.certificates.tree.rows import Row, UserRow
-from cyclecover.certificates.tree.steps import Charging, Step, shrink
-from cyclecover.certificates.user_rows import Statement
+from cyclecover.certificates.tree.steps import DualisedRow, ProofStep, apply_step
+from cyclecover.certificates.user_rows import UserSystem
 from cyclecover.instance import Instance
 from cyclecover.problem import Problem
 from cyclecover.support.arrays import Link
@@ -26,7 +26,7 @@ def check_tree(
     proof: Any,
     bound: Fraction | None,
     forced: Sequence[Link] = (),
-    own: Statement | None = None,
+    own: UserSystem | None = None,
 ) -> int:
     """Raise `Unsupported` unless no cover beats the bound; with None, unless there is none. Return the tree's size."""
     n, scale, directed = instance.n, read_scale(proof), entry(proof, "links") == "arcs"
@@ -38,8 +38,8 @@ def check_tree(
     )
     allowance = Allowance(instance, problem, proof, scale)
     network = network_of(instance, problem, scale, groups, directed)
-    reader = _Reader(network, problem, items(entry(proof, "rows")), own or Statement(), allowance)
-    limit = scaled_limit(instance, problem, bound, scale)
+    reader = _ProofReader(network, problem, items(entry(proof, "rows")), own or UserSystem(), allowance)
+    cutoff = scaled_cutoff(instance, problem, bound, scale)
     nodes = items(entry(proof, "nodes"))
     # The nodes come in preorder. None stands for a box that holds no cover worth finding.
     waiting = [Box.of(network, forced, reader.own.ranges)]
@@ -50,7 +50,7 @@ def check_tree(
             if box is None:
                 break
             allowance.step(len(box.numbers), step.rows, step.magnitude(box))
-            box = shrink(network, box, step, limit)
+            box = apply_step(network, box, step, cutoff)
         if "branch" in node:
             variable, at = reader.branch(node["branch"])
             waiting += [None, None] if box is None else reversed(box.split(variable, at))
@@ -61,25 +61,25 @@ def check_tree(
     return len(nodes)
 
 
-class _Reader:
+class _ProofReader:
     """Turns the proof's JSON into rows, steps and branches. The degree rows have the first numbers."""
 
-    def __init__(self, network: Network, problem: Problem, listed: list[Any], own: Statement, allowance: Allowance):
+    def __init__(self, network: Network, problem: Problem, listed: list[Any], own: UserSystem, allowance: Allowance):
         self.network, self.problem, self.listed, self.own, self.allowance = network, problem, listed, own, allowance
         self.degrees = network.size * (2 if network.directed else 1)
         self.row = lru_cache(maxsize=2000)(self._row)
 
-    def step(self, data: Any) -> Step:
+    def step(self, data: Any) -> ProofStep:
         numbers = integers(entry(data, "rows"), self.degrees + len(self.listed))
         multipliers = integers(entry(data, "multipliers"))
         require(len(numbers) == len(multipliers), "a step lacks a multiplier for each of its rows")
         self.allowance.rows(len(numbers), self.network.size)
         require(prices := integers(entry(data, "prices")), "a step has no prices")
         pairs = list(zip(map(self.row, numbers), multipliers, strict=True))
-        charging: list[tuple[Charging, int]] = [(row, y) for row, y in pairs if not isinstance(row, CycleRow)]
+        dualised: list[tuple[DualisedRow, int]] = [(row, y) for row, y in pairs if not isinstance(row, CycleRow)]
         if counting := [(row, y) for row, y in pairs if isinstance(row, CycleRow)]:
-            charging.append((CycleCharge(self.network, counting, self.allowance.spend), 1))
-        return Step(prices, charging, data.get("ray") is True)
+            dualised.append((CycleCharge(self.network, counting, self.allowance.spend), 1))
+        return ProofStep(prices, dualised, data.get("ray") is True)
 
     def branch(self, data: Any) -> tuple[int, int]:
         first_own = self.network.size * (self.network.size + 1)

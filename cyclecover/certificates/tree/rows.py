@@ -58,7 +58,7 @@ class Row:
             total[places] += values[found]
         return total >> 1 if self.halved else total
 
-    def charge(self, box: Box, multiplier: int, reduced: Integers) -> int:
+    def dualise(self, box: Box, multiplier: int, reduced: Integers) -> int:
         """Add the left side times a multiplier to the reduced costs, and return the side times it."""
         reduced += self.coefficients(box).astype(reduced.dtype, copy=False) * multiplier
         return multiplier * self.side
@@ -84,11 +84,11 @@ class UserRow:
     def coefficients(self, box: Box) -> FloatArray:
         """Return the coefficients roughly, for an LP. No proof rests on these."""
         reduced = np.zeros(len(box.numbers), dtype=object)
-        self.charge(box, 2**28, reduced)
+        self.dualise(box, 2**28, reduced)
         return reduced.astype(np.float64) / 2**28
 
-    def charge(self, box: Box, multiplier: int, reduced: Integers) -> int:
-        """As `Row.charge`. No variable is negative, so the row stays true with the left rounded down, the right up."""
+    def dualise(self, box: Box, multiplier: int, reduced: Integers) -> int:
+        """As `Row.dualise`. No variable is negative, so the row stays true with the left rounded down, the right up."""
         numbers, tops, bottoms = self._tables
         places, found = box.find(numbers)
         reduced[places] += (tops[found] * multiplier // bottoms[found]).astype(reduced.dtype)

@@ -16,21 +16,21 @@ from cyclecover.certificates.tree.box import Box
 from cyclecover.certificates.tree.network import SAFE, Integers, Network
 
 
-class Charging(Protocol):
+class DualisedRow(Protocol):
     """What a step needs of a row; see `Row`."""
 
     @property
     def largest(self) -> int: ...
 
-    def charge(self, box: Box, multiplier: int, reduced: Integers) -> int: ...
+    def dualise(self, box: Box, multiplier: int, reduced: Integers) -> int: ...
 
 
 @dataclass(frozen=True, eq=False)
-class Step:
+class ProofStep:
     """A price for each degree row, and multipliers for other rows. A ``ray`` takes all costs to be 0."""
 
     prices: Sequence[int]
-    rows: Sequence[tuple[Charging, int]]
+    rows: Sequence[tuple[DualisedRow, int]]
     ray: bool = False
 
     def magnitude(self, box: Box) -> int:
@@ -39,7 +39,7 @@ class Step:
         return charges + int(abs(box.costs).max(initial=0))
 
 
-def weigh(network: Network, box: Box, step: Step) -> tuple[int, Integers]:
+def dual_bound(network: Network, box: Box, step: ProofStep) -> tuple[int, Integers]:
     """Return the least cost of a cover in the box, as far as a step shows, and the reduced costs."""
     size = network.size
     require(len(step.prices) == (2 * size if network.directed else size), "a step lacks a price for each degree row")
@@ -49,19 +49,19 @@ def weigh(network: Network, box: Box, step: Step) -> tuple[int, Integers]:
     reduced = box.costs.astype(kind) * (not step.ray)
     reduced -= np.array([*leave, 0], dtype=kind)[box.tails] + np.array([*enter, 0], dtype=kind)[box.heads]
     paid = sum(visits * (p + q) for visits, p, q in zip(network.visits.tolist(), leave, enter, strict=True))
-    paid -= sum(row.charge(box, y, reduced) for row, y in step.rows)
+    paid -= sum(row.dualise(box, y, reduced) for row, y in step.rows)
     return paid + box.least(reduced), reduced
 
 
-def shrink(network: Network, box: Box, step: Step, limit: int | None) -> Box | None:
-    """Return a box that still holds every cover that costs ``limit`` or less, or None if there is no such cover.
+def apply_step(network: Network, box: Box, step: ProofStep, cutoff: int | None) -> Box | None:
+    """Return a box that still holds every cover that costs ``cutoff`` or less, or None if there is no such cover.
 
     Without a limit, all covers count.
     """
-    if (limit := 0 if step.ray else limit) is None:
+    if (cutoff := 0 if step.ray else cutoff) is None:
         return box
-    bound, reduced = weigh(network, box, step)
-    if bound > limit:
+    bound, reduced = dual_bound(network, box, step)
+    if bound > cutoff:
         return None
-    box = box.within(reduced, limit - bound)
+    box = box.within(reduced, cutoff - bound)
     return box.only(box.upper > 0)

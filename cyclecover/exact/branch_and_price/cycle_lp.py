@@ -17,9 +17,9 @@ from cyclecover.certificates.tree.network import Integers, Network
 from cyclecover.clock import Clock
 from cyclecover.exact.branch_and_price.columns import Columns
 from cyclecover.exact.branch_and_price.pricing import Pricer
-from cyclecover.exact.branch_and_price.safe_duals import Weighing, wanting
-from cyclecover.exact.tree.node_lp import Multipliers, scaled_ray
-from cyclecover.exact.tree.pool import Inequality, Pool
+from cyclecover.exact.branch_and_price.safe_duals import SafeDuals, wanting
+from cyclecover.exact.tree.node_lp import DualStep, scaled_ray
+from cyclecover.exact.tree.pool import CutPool, DescribedRow
 from cyclecover.lp.highs import Program, Rows, Solution
 from cyclecover.lp.point import VIOLATION
 from cyclecover.problem import Problem
@@ -45,9 +45,11 @@ class CycleLP:
     other rows; ``_full`` the edges that the last solution used in full; ``_put_off`` its value, if pricing was put off.
     """
 
-    def __init__(self, network: Network, problem: Problem, pool: Pool, core: IntArray, clock: Clock, seed: int) -> None:
+    def __init__(
+        self, network: Network, problem: Problem, pool: CutPool, core: IntArray, clock: Clock, seed: int
+    ) -> None:
         self.network, self.pool, self._problem, self._clock = network, pool, problem, clock
-        self.columns, self.rows = np.zeros(0, dtype=np.intp), list[Inequality]()
+        self.columns, self.rows = np.zeros(0, dtype=np.intp), list[DescribedRow]()
         self._cycles, self._wanted = Columns.of([], pool.variables.numbers, 1), Cycles()
         self._is_cycle: BoolArray = np.zeros(0, dtype=bool)
         self._lower: FloatArray = np.zeros(0)
@@ -55,7 +57,7 @@ class CycleLP:
         self._row_used_at = self._column_used_at = np.zeros(0, dtype=np.intp)
         self._sides, self._held_up = np.zeros(0), np.zeros(0, dtype=np.intp)
         self._t, self._full = np.zeros(0), np.zeros(0, dtype=np.intp)
-        self._limit: int | None = None
+        self._cutoff: int | None = None
         self.pricer, self._urgent, self._put_off = Pricer(clock), False, -math.inf
         box, size = pool.variables, network.size
         self._program = Program(
@@ -78,14 +80,14 @@ class CycleLP:
         ]
         self._counts = self.add_rows([self._row("cycles"), *(self._row("length", length) for length in counted)])
 
-    def _row(self, *description: Any) -> Inequality:
-        return Inequality(description, cycle_row(self.network, self._problem, description))
+    def _row(self, *description: Any) -> DescribedRow:
+        return DescribedRow(description, cycle_row(self.network, self._problem, description))
 
     def _degrees(self, places: IntArray) -> BoolArray:
         vertices, box = np.arange(self.network.size)[:, None], self.pool.variables
         return np.asarray((vertices == box.tails[places]) | (vertices == box.heads[places]))
 
-    def _on_edges(self, rows: Sequence[Inequality], places: IntArray) -> FloatArray:
+    def _on_edges(self, rows: Sequence[DescribedRow], places: IntArray) -> FloatArray:
         """Return the coefficients of some y. A spur row is taken less half its degree row, which leaves it no t."""
         block = np.zeros((len(rows), len(places)), dtype=np.float64)
         plain = np.array([not isinstance(each.row, CycleRow) for each in rows], dtype=bool)
@@ -98,7 +100,7 @@ class CycleLP:
                 block[chosen] = is_edge - 0.5 * ((tails == u) | (heads == u)) if kind == "spur" else -1.0 * is_edge
         return block
 
-    def _on_cycles(self, rows: Sequence[Inequality], cycles: Columns) -> FloatArray:
+    def _on_cycles(self, rows: Sequence[DescribedRow], cycles: Columns) -> FloatArray:
         block = np.zeros((len(rows), len(cycles)))
         summed = [place for place, each in enumerate(rows) if each.description[0] not in _NOT_SUMMED]
         if summed:
@@ -113,7 +115,7 @@ class CycleLP:
                 block[place] = -1.0 * ((cycles.sizes == row.number) | (row.kind == "cycles"))
         return block
 
-    def add_rows(self, found: Sequence[Inequality]) -> int:
+    def add_rows(self, found: Sequence[DescribedRow]) -> int:
         """Add those rows that it lacks, and return how many they were."""
         held = set(self.rows)
         if not found or not (new := [each for each in self.pool.register(found) if each not in held]):
@@ -215,16 +217,16 @@ class CycleLP:
         self.columns, self._cycles = moved[self.columns], replace(self._cycles, edges=moved[self._cycles.edges])
         return kept
 
-    def solve(self, box: Box, limit: int | None, iterations: int | None = None) -> Solution:
+    def solve(self, box: Box, cutoff: int | None, iterations: int | None = None) -> Solution:
         """Solve on the columns that it holds. A probe may end early above the limit, or after some iterations."""
         self.add_columns(self.outside(box.lower > 0))
-        self._limit = limit
+        self._cutoff = cutoff
         # Only a probe stops at the limit. The further a node lies beyond it, the less pricing it needs.
-        cutoff = math.inf if limit is None or iterations is None else limit
+        stop_at = math.inf if cutoff is None or iterations is None else cutoff
         self.add_rows(self._holding_up(box))
         while True:
             self._confine(box)
-            solution = self._program.solve(self._clock, cutoff=cutoff, iterations=iterations)
+            solution = self._program.solve(self._clock, cutoff=stop_at, iterations=iterations)
             if not len(solution.primal):
                 return solution
             y, t = solution.primal[~self._is_cycle], solution.primal[self._is_cycle]
@@ -240,7 +242,7 @@ class CycleLP:
             ):
                 return replace(solution, primal=x, reduced=solution.reduced[~self._is_cycle])
 
-    def _holding_up(self, box: Box) -> list[Inequality]:
+    def _holding_up(self, box: Box) -> list[DescribedRow]:
         """Return the rows for edges that the box forces, and that the last solution did not use in full."""
         size = self.network.size
         forced = box.numbers[(box.lower > 0) & (box.tails < size)]
@@ -248,7 +250,7 @@ class CycleLP:
         ends = [divmod(number, size) for number in sorted(lacking)]
         return [self._row(*row) for u, v in ends for row in (("toll", u, v), ("spur", u, v), ("spur", v, u))]
 
-    def _spurs(self, box: Box, y: FloatArray, counted: FloatArray) -> list[Inequality]:
+    def _spurs(self, box: Box, y: FloatArray, counted: FloatArray) -> list[DescribedRow]:
         ends = np.array([box.tails[self.columns], box.heads[self.columns]])
         side, place = np.nonzero((y + counted[ends] > 1 + VIOLATION / 10) & (ends < self.network.size))
         return [
@@ -287,7 +289,7 @@ class CycleLP:
         self._drop_rows(np.arange(len(self.rows)) >= basis[0])
         self._program.restore(basis[1])
 
-    def subsets(self) -> list[Inequality]:
+    def subsets(self) -> list[DescribedRow]:
         """Return subset rows that the last solution breaks."""
         fractional = (self._t > VIOLATION) & (self._t < 1 - VIOLATION)
         if not fractional.any():
@@ -295,25 +297,25 @@ class CycleLP:
         found = broken_subsets(self._cycles.only(fractional).members(self.network.size), self._t[fractional])
         return [self._row("subset", divisor, vertices) for divisor, vertices in found]
 
-    def price(self, box: Box, step: Multipliers, reduced: Integers, limit: int | None) -> bool:
-        """Add the edges and cycles that `weigh` found wanting. Say whether there were any."""
+    def price(self, box: Box, step: DualStep, reduced: Integers, cutoff: int | None) -> bool:
+        """Add the edges and cycles that `dual_bound` found wanting. Say whether there were any."""
         edges = wanting(box, reduced, self._absent(), step.ray)[: max(self.network.size, 50)]
         self.add_columns(edges)
         added = self.add_cycles(self._wanted) + len(edges) > 0
         # A node that may close is worth the full search.
-        self._urgent = not added and limit is not None and self._put_off >= limit
+        self._urgent = not added and cutoff is not None and self._put_off >= cutoff
         return added or self._urgent
 
     def _absent(self) -> IntArray:
         return self.outside(np.ones(len(self.pool.variables.numbers), dtype=bool))
 
-    def weigh(self, box: Box, solution: Solution) -> tuple[Multipliers, Integers] | None:
+    def dual_bound(self, box: Box, solution: Solution) -> tuple[DualStep, Integers] | None:
         """Round a solve's duals, or its ray, and lower the cycles' prices until the checker will accept them."""
         is_ray = solution.status == "infeasible"
         duals = scaled_ray(self._program) if is_ray else solution.duals
         if duals is None or not len(duals) or not (abs(duals) < 2.0**200).all():
             return None
-        weighing = Weighing(self.network, self.pool, box, self.rows, duals, ray=is_ray)
-        weighed = weighing.step(self.pricer, self._absent(), self._limit, urgent=self._urgent)
-        self._wanted, self._put_off = weighing.cycles, solution.value if weighing.put_off else -math.inf
+        safe = SafeDuals(self.network, self.pool, box, self.rows, duals, ray=is_ray)
+        weighed = safe.step(self.pricer, self._absent(), self._cutoff, urgent=self._urgent)
+        self._wanted, self._put_off = safe.cycles, solution.value if safe.put_off else -math.inf
         return weighed

@@ -7,17 +7,17 @@ import numpy as np
 from cyclecover.certificates.cycles.rows import DEARER, LARGEST_TOTAL, CycleCharge, CycleRow
 from cyclecover.certificates.tree.box import Box
 from cyclecover.certificates.tree.network import Integers, Network
-from cyclecover.certificates.tree.steps import Step, weigh
+from cyclecover.certificates.tree.steps import ProofStep, dual_bound
 from cyclecover.exact.branch_and_price.pricing import Pricer
-from cyclecover.exact.tree.node_lp import Multipliers
-from cyclecover.exact.tree.pool import Inequality, Pool
+from cyclecover.exact.tree.node_lp import DualStep
+from cyclecover.exact.tree.pool import CutPool, DescribedRow
 from cyclecover.support.arrays import Cycles, FloatArray
 
 _NOISE = 8
 """A reduced cost this little below 0 is put down to rounding."""
 
 
-class Weighing:
+class SafeDuals:
     """The duals of one solve, or its ray, rounded to whole numbers.
 
     Attributes
@@ -29,7 +29,7 @@ class Weighing:
     """
 
     def __init__(
-        self, network: Network, pool: Pool, box: Box, rows: Sequence[Inequality], duals: FloatArray, *, ray: bool
+        self, network: Network, pool: CutPool, box: Box, rows: Sequence[DescribedRow], duals: FloatArray, *, ray: bool
     ) -> None:
         self._network, self._box, self._ray, size = network, box, ray, network.size
         self.cycles, self.put_off = Cycles(), False
@@ -41,27 +41,27 @@ class Weighing:
         # The LP's spur rows lack half a degree row.
         halves = np.bincount([u for u, _ in spurs], list(map(float, spurs.values())), size) / 2
         self._prices = np.rint(duals[:size] + halves)
-        charging = pool.charging(list(self._plain), list(self._plain.values()))
-        self._bound, self._reduced = weigh(network, box, Step(list(map(int, self._prices.tolist())), charging, ray))
+        dualised = pool.dualised(list(self._plain), list(self._plain.values()))
+        self._bound, self._reduced = dual_bound(
+            network, box, ProofStep(list(map(int, self._prices.tolist())), dualised, ray)
+        )
         for each in [each for each in self._counting if each.description[0] == "toll"]:
             # The row's dual goes to the box's bound on the edge, and the toll is what that leaves.
             _, u, v = each.description
             reduced = sum(self._reduced[box.find(np.array([u * size + v]))[0]].tolist())
             self._counting[each] = max(reduced + spurs.get((u, v), 0) + spurs.get((v, u), 0) - used[each], 0)
 
-    def step(
-        self, pricer: Pricer, outside: Integers, limit: int | None, *, urgent: bool
-    ) -> tuple[Multipliers, Integers]:
+    def step(self, pricer: Pricer, outside: Integers, cutoff: int | None, *, urgent: bool) -> tuple[DualStep, Integers]:
         """Return the step and its reduced costs. ``outside`` are the places of the variables that the LP lacks."""
         bound, reduced, used, work = self._bound, self._reduced, self._plain, 0
         if sum(self._counting.values()) < LARGEST_TOTAL:
-            if limit is not None and not self._ray:
-                self._ask_no_more_than_closes(limit)
+            if cutoff is not None and not self._ray:
+                self._ask_no_more_than_closes(cutoff)
             work = self._lower_earnings(pricer, outside, urgent or self._ray)
             bound, reduced = self._outcome()
             used = used | self._counting
         work *= DEARER
-        return Multipliers(self._prices, list(used), list(used.values()), self._ray, bound, work), reduced
+        return DualStep(self._prices, list(used), list(used.values()), self._ray, bound, work), reduced
 
     def _outcome(self) -> tuple[int, Integers]:
         """Return the bound and the reduced costs, provided that no cycle pays too little."""
@@ -69,9 +69,9 @@ class Weighing:
         charge.take(box, reduced)
         return self._bound - box.least(self._reduced) - charge.side + box.least(reduced), reduced
 
-    def _ask_no_more_than_closes(self, limit: int) -> None:
+    def _ask_no_more_than_closes(self, cutoff: int) -> None:
         """A lower price leaves fewer cycles to find, and a narrower search for them."""
-        spare = self._outcome()[0] - limit
+        spare = self._outcome()[0] - cutoff
         for each, y in self._counting.items():
             if each.description == ("cycles",) and spare > 0:
                 self._counting[each] = max(y - 9 * spare // (10 * self._network.k), 0)

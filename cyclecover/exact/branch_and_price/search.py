@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from cyclecover.certificates.tree.box import Box
-from cyclecover.exact.branch_and_cut import EdgeOrArcSearch
+from cyclecover.exact.branch_and_cut import BranchAndCut
 from cyclecover.exact.branch_and_price.cycle_lp import CycleLP
 from cyclecover.exact.primal_heuristics import cover_from_point
-from cyclecover.exact.search_input import Findings, Setting
+from cyclecover.exact.search_input import SearchInput, SearchResult
 from cyclecover.exact.tree.node_lp import LP
-from cyclecover.exact.tree.pool import Inequality
+from cyclecover.exact.tree.pool import DescribedRow
 from cyclecover.exact.tree.separating import Separator
 from cyclecover.lp.point import Point
 from cyclecover.separation.near_tight import components
@@ -22,23 +22,21 @@ _FIRST_DEEP, _DEEP_GROWTH, _DEEP_EFFORT = 6_000_000, 5, 5.0
 """After how much work on pricing the first deep search for a cover comes; how that grows; the later ones' effort."""
 
 
-def branch_and_price(setting: Setting, patience: float = math.inf) -> Findings:
+def branch_and_price(given: SearchInput, patience: float = math.inf) -> SearchResult:
     """As `branch_and_cut`, for exactly m cycles."""
-    return _Search(setting, patience).run(math.inf)
+    return _BranchAndPrice(given, patience).run(math.inf)
 
 
-class _Search(EdgeOrArcSearch):
+class _BranchAndPrice(BranchAndCut):
     """Unless the subtour LP needed some or lengths are prescribed, subtour rows wait for too many components."""
 
     def _first_lp(self, box: Box) -> LP:
-        setting, self._next_deep = self.setting, float(_FIRST_DEEP)
-        self._too_many = self._always = bool(setting.subtours or setting.problem.lengths) or setting.extras is not None
-        self._blossoms = _Blossoms(self.network, setting.seed)
-        self._cycle_lp = lp = CycleLP(
-            self.network, setting.problem, self.pool, self._core(box), setting.clock, setting.seed
-        )
+        given, self._next_deep = self.given, float(_FIRST_DEEP)
+        self._too_many = self._always = bool(given.subtours or given.problem.lengths) or given.user_rows is not None
+        self._blossoms = _Blossoms(self.network, given.seed)
+        self._cycle_lp = lp = CycleLP(self.network, given.problem, self.pool, self._core(box), given.clock, given.seed)
         lp.add_rows(self._first_rows())
-        lp.add_cycles(setting.incumbent.cycles or [])
+        lp.add_cycles(given.incumbent.cycles or [])
         return lp
 
     def _point(self, places: IntArray, values: FloatArray) -> Point:
@@ -46,27 +44,27 @@ class _Search(EdgeOrArcSearch):
         point = super()._point(places, values)
         return point if self._too_many else Point(point.n, point.tails, point.heads, point.x, np.ones(point.n))
 
-    def required(self, places: IntArray, values: FloatArray, *, thorough: bool) -> list[Inequality]:
-        point, setting = self._point(places, values), self.setting
-        setting.incumbent.show(self.scaled.proven(self.tree.bound))
+    def lazy_rows(self, places: IntArray, values: FloatArray, *, thorough: bool) -> list[DescribedRow]:
+        point, given = self._point(places, values), self.given
+        given.incumbent.show(self.scaled.proven(self.tree.bound))
         self._search_deeply(point)
-        self._too_many = self._always or components(point.n, point.tails, point.heads).max() >= setting.k
+        self._too_many = self._always or components(point.n, point.tails, point.heads).max() >= given.k
         if self._too_many:
-            return super().required(places, values, thorough=thorough)
-        return self._judge(point) if point.integral else self.pool.violated(places, values, 0.02, 30)
+            return super().lazy_rows(places, values, thorough=thorough)
+        return self._accept_or_forbid(point) if point.integral else self.pool.violated(places, values, 0.02, 30)
 
     def _search_deeply(self, point: Point) -> None:
         """Where pricing is slow, the tree asks for few guesses, so the local search keeps step with the pricing."""
         if (spent := self._cycle_lp.pricer.spent) >= self._next_deep:
             effort = 1.0 if self._next_deep == _FIRST_DEEP else _DEEP_EFFORT
             self._next_deep = _DEEP_GROWTH * spent
-            setting = replace(self.setting, seed=self.setting.seed + spent)
-            with setting.clock.stage("local search"):
-                setting.incumbent.offer(cover_from_point(setting, point, effort))
+            given = replace(self.given, seed=self.given.seed + spent)
+            with given.clock.stage("local search"):
+                given.incumbent.offer(cover_from_point(given, point, effort))
 
-    def further(self, places: IntArray, values: FloatArray, *, at_root: bool) -> list[Inequality]:
+    def cuts(self, places: IntArray, values: FloatArray, *, at_root: bool) -> list[DescribedRow]:
         if self._too_many:
-            halves = super().further(places, values, at_root=at_root)
+            halves = super().cuts(places, values, at_root=at_root)
         else:
             halves = self._blossoms.halves(self._point(places, values), [], [], 0, _BLOSSOMS)
         return [*self._cycle_lp.subsets(), *halves]

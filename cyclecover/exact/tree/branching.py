@@ -52,7 +52,7 @@ class PseudoCosts:
             totals[2 + side] += 1
 
     def choose(
-        self, lp: LP, box: Box, variables: IntArray, values: FloatArray, level: float, limit: int | None
+        self, lp: LP, box: Box, variables: IntArray, values: FloatArray, level: float, cutoff: int | None
     ) -> Branch:
         """Pick the variable for which the product of the two sides' gains is greatest. ``level`` is the LP's value."""
         seen = np.array([self._seen.get(variable, (0.0,) * 4) for variable in variables.tolist()]).T
@@ -60,7 +60,7 @@ class PseudoCosts:
         rates = np.where(seen[2:] > 0, seen[:2] / np.maximum(seen[2:], 1), usual[:, None])
         guesses = rates * np.array([values % 1, 1 - values % 1])
         favour = np.where((variables >= self._favoured) & (seen[2:].min(axis=0) < _RELIABLE), _FAVOUR, 1)
-        least, gap = 1e-3 * float(usual.mean()), math.inf if limit is None else limit - level
+        least, gap = 1e-3 * float(usual.mean()), math.inf if cutoff is None else cutoff - level
         branches: list[Branch] = []
         scores, basis = [], None
         for position in np.argsort(-np.maximum(guesses * favour, least).prod(axis=0), kind="stable")[:_PROBES].tolist():
@@ -69,7 +69,7 @@ class PseudoCosts:
             if seen[2:, position].min() < _RELIABLE and len(variables) > 1:
                 basis = basis or lp.probing(box)
                 for side, part in enumerate(box.split(variable, math.floor(value))):
-                    reached = math.inf if part is None else lp.solve(part, limit, _PROBE_ITERATIONS).value
+                    reached = math.inf if part is None else lp.solve(part, cutoff, _PROBE_ITERATIONS).value
                     gains[side] = min(reached - level, gap)
                     if gains[side] < math.inf:
                         self.record(variable, value, side, gains[side])

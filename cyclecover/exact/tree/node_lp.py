@@ -10,9 +10,9 @@ import numpy as np
 
 from cyclecover.certificates.tree.box import Box
 from cyclecover.certificates.tree.network import Integers, Network
-from cyclecover.certificates.tree.steps import Step, weigh
+from cyclecover.certificates.tree.steps import ProofStep, dual_bound
 from cyclecover.clock import Clock
-from cyclecover.exact.tree.pool import Inequality, Pool
+from cyclecover.exact.tree.pool import CutPool, DescribedRow
 from cyclecover.lp.highs import Program, Rows, Solution
 from cyclecover.support.arrays import BoolArray, FloatArray, IntArray
 
@@ -22,11 +22,11 @@ _MANY_VARIABLES = 200_000
 
 
 @dataclass(frozen=True, eq=False)
-class Multipliers:
+class DualStep:
     """One step of a proof, the bound that it shows, and the checker's work on its cycles."""
 
     prices: Integers
-    rows: list[Inequality]
+    rows: list[DescribedRow]
     multipliers: list[int]
     ray: bool
     bound: int
@@ -40,7 +40,7 @@ class _Glance:
     clock: Clock
     largest: int = 0
 
-    def charge(self, box: Box, multiplier: int, reduced: Integers) -> int:
+    def dualise(self, box: Box, multiplier: int, reduced: Integers) -> int:
         self.clock.check()
         return 0
 
@@ -49,21 +49,21 @@ class LP(Protocol):
     """What a search needs of its LP; see `NodeLP`."""
 
     network: Network
-    pool: Pool
+    pool: CutPool
     columns: IntArray
-    rows: list[Inequality]
+    rows: list[DescribedRow]
 
-    def add_rows(self, found: Sequence[Inequality]) -> int: ...
+    def add_rows(self, found: Sequence[DescribedRow]) -> int: ...
     def add_columns(self, places: IntArray) -> None: ...
-    def price(self, box: Box, step: Multipliers, reduced: Integers, limit: int | None) -> bool: ...
+    def price(self, box: Box, step: DualStep, reduced: Integers, cutoff: int | None) -> bool: ...
     def outside(self, wanted: BoolArray) -> IntArray: ...
     def purge(self, row_age: int, column_age: int) -> None: ...
     def tight_columns(self) -> IntArray: ...
     def forget_fixed(self) -> BoolArray: ...
-    def solve(self, box: Box, limit: int | None, iterations: int | None = None) -> Solution: ...
+    def solve(self, box: Box, cutoff: int | None, iterations: int | None = None) -> Solution: ...
     def probing(self, box: Box) -> object: ...
     def resume(self, basis: object) -> None: ...
-    def weigh(self, box: Box, solution: Solution) -> tuple[Multipliers, Integers] | None: ...
+    def dual_bound(self, box: Box, solution: Solution) -> tuple[DualStep, Integers] | None: ...
 
 
 class NodeLP:
@@ -75,9 +75,9 @@ class NodeLP:
         The places of the variables that it holds, and its rows besides the degree rows.
     """
 
-    def __init__(self, network: Network, pool: Pool, core: IntArray, clock: Clock, seed: int) -> None:
+    def __init__(self, network: Network, pool: CutPool, core: IntArray, clock: Clock, seed: int) -> None:
         self.network, self.pool, self._clock = network, pool, clock
-        self.columns, self.rows = core, list[Inequality]()
+        self.columns, self.rows = core, list[DescribedRow]()
         size = network.size
         self._first_entering = size if network.directed else 0
         self._sides = np.tile(network.visits, 2) if network.directed else 2 * network.visits
@@ -108,7 +108,7 @@ class NodeLP:
             block[rows, np.arange(len(places))] += 1
         return block[:-1]
 
-    def add_rows(self, found: Sequence[Inequality]) -> int:
+    def add_rows(self, found: Sequence[DescribedRow]) -> int:
         """Add those rows that it lacks, and return how many they were."""
         held = set(self.rows)
         if not (new := [each for each in self.pool.register(found) if each not in held]):
@@ -152,13 +152,13 @@ class NodeLP:
         self._lower, self._upper = np.append(self._lower, lower), np.append(self._upper, upper)
         self._column_used_at = np.append(self._column_used_at, np.full(len(places), self.pool.now))
 
-    def price(self, box: Box, step: Multipliers, reduced: Integers, limit: int | None) -> bool:
+    def price(self, box: Box, step: DualStep, reduced: Integers, cutoff: int | None) -> bool:
         """Add the variables that the LP lacks and that lower its bound most. Say whether there were any."""
         wanted = self.outside((reduced < 0) & (box.upper > 0))
         rates = reduced[wanted].astype(np.float64)
         loss, size = -float(rates.sum()), self.network.size
         if not len(wanted) or (
-            loss < 4 * size and not step.ray and not (limit is not None and step.bound + loss > limit)
+            loss < 4 * size and not step.ray and not (cutoff is not None and step.bound + loss > cutoff)
         ):
             return False
         self.add_columns(wanted[np.argsort(rates, kind="stable")[: max(size, 50)]])
@@ -206,7 +206,7 @@ class NodeLP:
         self.columns = (np.cumsum(kept) - 1)[self.columns]
         return kept
 
-    def solve(self, box: Box, limit: int | None, iterations: int | None = None) -> Solution:
+    def solve(self, box: Box, cutoff: int | None, iterations: int | None = None) -> Solution:
         """Solve on the columns that it holds. The solve may end early above the limit, or after some iterations."""
         self._hold_required(box)
         lower, upper = box.lower[self.columns], box.upper[self.columns]
@@ -214,8 +214,8 @@ class NodeLP:
             self._program.set_bounds(changed, lower[changed], upper[changed])
             self._lower, self._upper = lower, upper
         # The margin lets the bound pass the limit even after its multipliers are rounded.
-        cutoff = math.inf if limit is None else limit + 32 * self.network.size + 1e-9 * abs(limit)
-        solution = self._program.solve(self._clock, cutoff=cutoff, iterations=iterations)
+        stop_at = math.inf if cutoff is None else cutoff + 32 * self.network.size + 1e-9 * abs(cutoff)
+        solution = self._program.solve(self._clock, cutoff=stop_at, iterations=iterations)
         if iterations is None and len(solution.duals):
             now = self.pool.now = self.pool.now + 1
             active = solution.duals[self._degrees :] != 0
@@ -238,7 +238,7 @@ class NodeLP:
         """Go back to a basis."""
         self._program.restore(basis)
 
-    def weigh(self, box: Box, solution: Solution) -> tuple[Multipliers, Integers] | None:
+    def dual_bound(self, box: Box, solution: Solution) -> tuple[DualStep, Integers] | None:
         """Round a solve's duals, or its ray. Return what the checker will make of them, with all reduced costs."""
         is_ray = solution.status == "infeasible"
         duals = scaled_ray(self._program) if is_ray else solution.duals
@@ -249,11 +249,11 @@ class NodeLP:
         prices = np.rint(duals[: self._degrees] + on_rows[used] @ self._shifts[used, :-1])
         whole, multipliers = list(map(int, prices.tolist())), list(map(int, on_rows[used].tolist()))
         rows = [self.rows[position] for position in used.tolist()]
-        charging = self.pool.charging(rows, multipliers)
+        dualised = self.pool.dualised(rows, multipliers)
         if len(box.numbers) > _MANY_VARIABLES:
-            charging = [each for pair in charging for each in (pair, (_Glance(self._clock), 0))]
-        bound, reduced = weigh(self.network, box, Step(whole, charging, is_ray))
-        return Multipliers(prices, rows, multipliers, is_ray, bound), reduced
+            dualised = [each for pair in dualised for each in (pair, (_Glance(self._clock), 0))]
+        bound, reduced = dual_bound(self.network, box, ProofStep(whole, dualised, is_ray))
+        return DualStep(prices, rows, multipliers, is_ray, bound), reduced
 
 
 def scaled_ray(program: Program) -> FloatArray | None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from cyclecover.certificates.tree.network import Network
 from cyclecover.certificates.tree.rows import Row
-from cyclecover.exact.tree.pool import Inequality
+from cyclecover.exact.tree.pool import DescribedRow
 from cyclecover.exact.tree.separating import Separator
 from cyclecover.lp.point import VIOLATION, Oracle, Point
 from cyclecover.models.cuts import Cut, Term
@@ -30,7 +30,7 @@ def zero_half_oracle(n: int, k: int, roots: Sequence[int] | None, *, directed: b
     most = np.ones((n, n), dtype=np.int16)
     given = frozenset([0]) if k == 1 else None if roots is None else frozenset(roots)
     separator = Separator(Network(most, most, np.ones(n, dtype=np.intp), directed, k, given), seed)
-    earlier: list[Inequality] = []
+    earlier: list[DescribedRow] = []
 
     def separate(point: Point) -> Iterator[Cut]:
         seen = Point(n, point.tails, point.heads, point.x, point.r if given is None else None)

@@ -11,7 +11,7 @@ from cyclecover.certificates.tree import rows
 from cyclecover.certificates.tree.box import Box
 from cyclecover.certificates.tree.network import Integers, Network
 from cyclecover.certificates.tree.rows import Row, UserRow
-from cyclecover.certificates.tree.steps import Charging
+from cyclecover.certificates.tree.steps import DualisedRow
 from cyclecover.support.arrays import BoolArray, FloatArray, IntArray
 
 _TABLE_BYTES = 200_000_000
@@ -21,7 +21,7 @@ _FEWEST_SLOTS = 1_500
 
 
 @dataclass(eq=False, slots=True)
-class Inequality:
+class DescribedRow:
     """A row as a proof describes it: its kind, then its data. A halved row lists degree rows and other rows.
 
     ``row`` is always made by the checker's own code, so the search cannot use one that the checker would refuse.
@@ -40,20 +40,22 @@ class Inequality:
         return self.row
 
 
-def subtour(network: Network, members: Sequence[int]) -> Inequality:
+def subtour(network: Network, members: Sequence[int]) -> DescribedRow:
     """Return the subtour row of a set."""
-    return Inequality(("subtour", tuple(members)), rows.subtour_row(network, members))
+    return DescribedRow(("subtour", tuple(members)), rows.subtour_row(network, members))
 
 
-def halved(network: Network, leave: Sequence[int], enter: Sequence[int], parts: Sequence[Inequality]) -> Inequality:
+def halved(network: Network, leave: Sequence[int], enter: Sequence[int], parts: Sequence[DescribedRow]) -> DescribedRow:
     """Return half the sum of other rows and of the degree rows for leaving and entering nodes; for edges, the first."""
     degrees = (*leave, *(network.size + node for node in enter))
     summed = [rows.degree_sum(network, degrees), *(part.row for part in parts if isinstance(part.row, Row))]
-    return Inequality(("halved", degrees, tuple(part.description for part in parts)), rows.halved_row(network, summed))
+    return DescribedRow(
+        ("halved", degrees, tuple(part.description for part in parts)), rows.halved_row(network, summed)
+    )
 
 
 @dataclass(frozen=True, eq=False)
-class _Batch:
+class _PooledRows:
     """Rows of the table with their multipliers, as one row."""
 
     coefficients: Integers
@@ -61,12 +63,12 @@ class _Batch:
     side: int
     largest: int
 
-    def charge(self, box: Box, multiplier: int, reduced: Integers) -> int:
+    def dualise(self, box: Box, multiplier: int, reduced: Integers) -> int:
         reduced += np.einsum("i,ij->j", self.multipliers, self.coefficients)
         return self.side
 
 
-class Pool:
+class CutPool:
     """Keeps each row in a slot of one table. When that is full, the row that has been idle longest makes room.
 
     Attributes
@@ -80,8 +82,8 @@ class Pool:
     def __init__(self, variables: Box) -> None:
         self.variables = variables
         self.now = 0
-        self._known: dict[Hashable, Inequality] = {}
-        self._held: list[Inequality] = []
+        self._known: dict[Hashable, DescribedRow] = {}
+        self._held: list[DescribedRow] = []
         self._table = np.zeros((0, len(variables.numbers)), dtype=np.int8)
         self._sides = np.zeros(_MOST_SLOTS)
 
@@ -90,7 +92,7 @@ class Pool:
         self.variables = self.variables.only(kept)
         self._table = np.ascontiguousarray(self._table[: len(self._held)].compress(kept, axis=1))
 
-    def register(self, found: Sequence[Inequality]) -> list[Inequality]:
+    def register(self, found: Sequence[DescribedRow]) -> list[DescribedRow]:
         """Return the pool's own copy of each different row."""
         if len(self._known) > 2 * _MOST_SLOTS:
             self._known = {key: each for key, each in self._known.items() if each.slot >= 0 or each.used_at == self.now}
@@ -128,7 +130,7 @@ class Pool:
             self._table = grown
         return [*free, *fresh]
 
-    def block(self, chosen: Sequence[Inequality], places: IntArray) -> FloatArray:
+    def block(self, chosen: Sequence[DescribedRow], places: IntArray) -> FloatArray:
         """Return the coefficients of some rows on the variables at some places."""
         slots = np.array([each.slot for each in chosen], dtype=np.intp)
         block = np.zeros((len(chosen), len(places)))
@@ -140,20 +142,20 @@ class Pool:
                 block[position, order] = chosen[position].linear.coefficients(some)
         return block
 
-    def violated(self, places: IntArray, values: FloatArray, least: float, most: int) -> list[Inequality]:
+    def violated(self, places: IntArray, values: FloatArray, least: float, most: int) -> list[DescribedRow]:
         """Return the rows that a point breaks most."""
         count = len(self._held)
         excess = self._table[:count].take(places, axis=1) @ values.astype(np.float32) - self._sides[:count]
         broken = np.flatnonzero(excess > least)
         return [self._held[slot] for slot in broken[np.argsort(-excess[broken], kind="stable")[:most]].tolist()]
 
-    def charging(self, chosen: Sequence[Inequality], multipliers: Sequence[int]) -> list[tuple[Charging, int]]:
+    def dualised(self, chosen: Sequence[DescribedRow], multipliers: Sequence[int]) -> list[tuple[DualisedRow, int]]:
         """Return rows with their multipliers for a step on all `variables`, those of the table as one."""
         pairs = list(zip(chosen, multipliers, strict=True))
         held = [(each, y) for each, y in pairs if each.slot >= 0]
         if not held or (largest := sum(each.linear.largest * y for each, y in held)) >= 2**60:
             return [(each.linear, y) for each, y in pairs]
-        batch = _Batch(
+        batch = _PooledRows(
             self._table[[each.slot for each, _ in held]],
             np.array([y for _, y in held], dtype=np.intp),
             sum(int(each.row.side) * y for each, y in held),

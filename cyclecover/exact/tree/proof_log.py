@@ -4,14 +4,14 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from cyclecover.certificates.limits import count_numbers, step_work
-from cyclecover.exact.tree.node_lp import Multipliers
+from cyclecover.exact.tree.node_lp import DualStep
 
 
 @dataclass(frozen=True, eq=False, slots=True)
-class _Noted:
+class _LoggedStep:
     """A step with its rows as descriptions, which take little memory, and the number of variables that it met."""
 
-    step: Multipliers
+    step: DualStep
     rows: list[tuple[Any, ...]]
     size: int
 
@@ -19,21 +19,21 @@ class _Noted:
     def work(self) -> int:
         return step_work(self.size, sum(10 if row[0] == "user" else 1 for row in self.rows)) + self.step.work
 
-    def closes(self, limit: int | None) -> bool:
-        return self.step.bound > 0 if self.step.ray else limit is not None and self.step.bound > limit
+    def closes(self, cutoff: int | None) -> bool:
+        return self.step.bound > 0 if self.step.ray else cutoff is not None and self.step.bound > cutoff
 
 
 @dataclass(eq=False, slots=True)
-class Trace:
+class NodeLog:
     """What was done at one node: its steps, and the variable and value at which it was split into ``children``."""
 
-    steps: list[_Noted] = field(default_factory=list)
+    steps: list[_LoggedStep] = field(default_factory=list)
     branch: tuple[int, int] | None = None
-    children: tuple["Trace", ...] = ()
+    children: tuple["NodeLog", ...] = ()
 
 
 @dataclass(frozen=True)
-class Written:
+class WrittenProof:
     """The ``rows`` and ``nodes`` of a proof, with what it asks of the checker; see `is_affordable`."""
 
     tree: dict[str, Any]
@@ -43,31 +43,31 @@ class Written:
     depth: int
 
 
-class Record:
+class ProofLog:
     """Keeps the steps of a search until they are more than ``room`` numbers."""
 
     def __init__(self, room: int) -> None:
-        self.root: Trace | None = Trace() if room else None
+        self.root: NodeLog | None = NodeLog() if room else None
         self._room, self._left = room, 2 * room
 
-    def add(self, trace: Trace, step: Multipliers, size: int) -> None:
+    def add(self, log: NodeLog, step: DualStep, size: int) -> None:
         """Note a step. Some will turn out not to be needed, so there is room for twice as many."""
-        if any(step.prices is noted.step.prices for noted in trace.steps):
+        if any(step.prices is noted.step.prices for noted in log.steps):
             return
         self._left -= len(step.prices) + 2 * len(step.rows) + 60
         if self._left < 0:
             self.root = None
         if self.root is not None:
-            trace.steps.append(_Noted(replace(step, rows=[]), [each.description for each in step.rows], size))
+            log.steps.append(_LoggedStep(replace(step, rows=[]), [each.description for each in step.rows], size))
 
-    def split(self, trace: Trace, variable: int, at: int) -> tuple[Trace, Trace]:
+    def split(self, log: NodeLog, variable: int, at: int) -> tuple[NodeLog, NodeLog]:
         """Note a branch, and return the traces of its lower and its upper part."""
-        children = Trace(), Trace()
+        children = NodeLog(), NodeLog()
         if self.root is not None:
-            trace.branch, trace.children = (variable, at), children
+            log.branch, log.children = (variable, at), children
         return children
 
-    def proof(self, base: list[int], limit: int | None) -> Written | None:
+    def proof(self, base: list[int], cutoff: int | None) -> WrittenProof | None:
         """Return the proof that no cover is within the limit, if there is room for it.
 
         ``base`` are the prices that were taken off the costs before the search.
@@ -85,7 +85,7 @@ class Record:
                 rows.append([kind, *data])
             return numbers[description]
 
-        def written(noted: _Noted) -> dict[str, Any]:
+        def written(noted: _LoggedStep) -> dict[str, Any]:
             step = noted.step
             prices = list(map(int, step.prices.tolist()))
             return {
@@ -97,19 +97,21 @@ class Record:
         nodes: list[dict[str, Any]] = []
         waiting, work, most_held, deepest = [(self.root, 0, 0)], 0, 0, 0
         while waiting:
-            trace, held, depth = waiting.pop()
-            closes = [noted.closes(limit) for noted in trace.steps]
-            steps = trace.steps[: closes.index(True) + 1] if any(closes) else trace.steps
-            nodes.append({"steps": [written(noted) for noted in steps if noted.step.ray or limit is not None]})
+            log, held, depth = waiting.pop()
+            closes = [noted.closes(cutoff) for noted in log.steps]
+            steps = log.steps[: closes.index(True) + 1] if any(closes) else log.steps
+            nodes.append({"steps": [written(noted) for noted in steps if noted.step.ray or cutoff is not None]})
             work += sum(noted.work for noted in steps)
             most_held, deepest = max(most_held, held), max(deepest, depth + 1)
-            if trace.branch is not None and not any(closes):
-                nodes[-1]["branch"] = list(trace.branch)
-                lower, upper = trace.children
+            if log.branch is not None and not any(closes):
+                nodes[-1]["branch"] = list(log.branch)
+                lower, upper = log.children
                 waiting += [(upper, held, depth), (lower, held + steps[-1].size, depth + 1)]
         tree = {"rows": rows, "nodes": nodes}
         count = count_numbers(tree)
-        return Written(tree, count, work, most_held, deepest) if count + 10 * len(base) + 200 <= self._room else None
+        return (
+            WrittenProof(tree, count, work, most_held, deepest) if count + 10 * len(base) + 200 <= self._room else None
+        )
 
 
 def _listed(data: Any) -> Any:

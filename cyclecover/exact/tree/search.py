@@ -12,10 +12,10 @@ import numpy as np
 from cyclecover.certificates.tree.box import Box
 from cyclecover.certificates.tree.network import Integers
 from cyclecover.exact.tree.branching import Branch, PseudoCosts
-from cyclecover.exact.tree.node_lp import LP, Multipliers
+from cyclecover.exact.tree.node_lp import LP, DualStep
 from cyclecover.exact.tree.nodes import Ending
-from cyclecover.exact.tree.pool import Inequality
-from cyclecover.exact.tree.proof_log import Record, Trace
+from cyclecover.exact.tree.pool import DescribedRow
+from cyclecover.exact.tree.proof_log import NodeLog, ProofLog
 from cyclecover.lp.highs import Solution
 from cyclecover.lp.point import VIOLATION
 from cyclecover.support.arrays import FloatArray, IntArray
@@ -44,11 +44,11 @@ _ROW_AGE = 4
 _COLUMN_AGE = 60
 
 
-class Rules(Protocol):
+class SearchCallbacks(Protocol):
     """What a search needs to know of its problem. A point is given as the places and values of its support."""
 
     @property
-    def limit(self) -> int | None:
+    def cutoff(self) -> int | None:
         """The most that a cover worth looking for costs; None while any is."""
 
     @property
@@ -59,13 +59,15 @@ class Rules(Protocol):
     def favoured(self) -> float:
         """The number from which on variables are the likelier ones to branch on."""
 
-    def required(self, places: IntArray, values: FloatArray, *, thorough: bool) -> list[Inequality]:
+    def lazy_rows(self, places: IntArray, values: FloatArray, *, thorough: bool) -> list[DescribedRow]:
         """Return violated rows. Where there are none, a whole point must be a cover, and has been offered."""
 
-    def further(self, places: IntArray, values: FloatArray, *, at_root: bool) -> list[Inequality]:
+    def cuts(self, places: IntArray, values: FloatArray, *, at_root: bool) -> list[DescribedRow]:
         """Return violated rows that only raise the bound."""
 
-    def guess(self, places: IntArray, values: FloatArray, bound: int, reduced: Integers, *, at_root: bool) -> None:
+    def primal_heuristic(
+        self, places: IntArray, values: FloatArray, bound: int, reduced: Integers, *, at_root: bool
+    ) -> None:
         """Perhaps look for a better cover near a fractional point."""
 
 
@@ -76,7 +78,7 @@ class _Ranges:
     numbers: IntArray
     lower: Integers
     upper: Integers
-    rows: list[Inequality]
+    rows: list[DescribedRow]
     columns: IntArray
 
 
@@ -88,7 +90,7 @@ class Node:
     """
 
     bound: int
-    trace: Trace
+    log: NodeLog
     parent: _Ranges | None = None
     branch: Branch | None = None
     side: int = 0
@@ -114,15 +116,17 @@ class TreeSearch:
         The first nodes that were made, each at its ``place``.
     """
 
-    def __init__(self, lp: LP, rules: Rules, record: Record, first: Multipliers, *, textbook: bool = False) -> None:
+    def __init__(
+        self, lp: LP, rules: SearchCallbacks, record: ProofLog, first: DualStep, *, textbook: bool = False
+    ) -> None:
         self.nodes, self._textbook = 0, textbook
-        self._lp, self._pool, self._rules, self._record = lp, lp.pool, rules, record
+        self._lp, self._pool, self._callbacks, self._log = lp, lp.pool, rules, record
         self._pseudo_costs = PseudoCosts(rules.favoured)
-        self._root = Node(first.bound, record.root or Trace(), place=0)
+        self._root = Node(first.bound, record.root or NodeLog(), place=0)
         self.shown = [self._root]
-        record.add(self._root.trace, first, lp.network.size**2)
-        self._root_step: tuple[Multipliers, Integers] | None = None
-        self._root_limit: int | None = None
+        record.add(self._root.log, first, lp.network.size**2)
+        self._root_step: tuple[DualStep, Integers] | None = None
+        self._root_cutoff: int | None = None
         self._heap: list[tuple[int, int, Node]] = []
         self._stack = [self._root]
         self._order = itertools.count()
@@ -147,7 +151,7 @@ class TreeSearch:
         if children is None:
             return
         self._stack.pop()
-        node.parent, node.best = None, self._rules.best
+        node.parent, node.best = None, self._callbacks.best
         if node.ending == "open":
             node.ending = "branched" if children else "bound" if self._beyond(node.bound) else "infeasible"
         if node.place is not None and len(self.shown) < _SHOWN:
@@ -157,14 +161,14 @@ class TreeSearch:
         if len(self._heap) * (len(self._pool.variables.numbers) + _ROW_BYTES * self._lp.network.size) >= _OPEN_BYTES:
             self._stack += children
             return
-        least, limit = min(node.bound, self.bound), self._rules.limit
-        if children and (limit is None or node.bound - least <= _DIVE * (limit - least)):
+        least, cutoff = min(node.bound, self.bound), self._callbacks.cutoff
+        if children and (cutoff is None or node.bound - least <= _DIVE * (cutoff - least)):
             self._stack.append(children.pop())
         for child in children:
             heapq.heappush(self._heap, (child.bound, -next(self._order), child))
 
     def _beyond(self, bound: int) -> bool:
-        return (limit := self._rules.limit) is not None and bound > limit
+        return (cutoff := self._callbacks.cutoff) is not None and bound > cutoff
 
     def _process(self, node: Node) -> list[Node] | None:
         """Return the node's children, or None if the clock stopped the work."""
@@ -172,11 +176,11 @@ class TreeSearch:
             return []
         self.nodes += 1
         lp, at_root = self._lp, node is self._root
-        best: Multipliers | None = None
+        best: DualStep | None = None
         early = not self._textbook
         try:
             while True:
-                solution = lp.solve(box, self._rules.limit if early else None)
+                solution = lp.solve(box, self._callbacks.cutoff if early else None)
                 if solution.status == "stopped":
                     return None
                 solved = solution.status == "optimal" and not (early and self._beyond(math.floor(solution.value)))
@@ -185,9 +189,9 @@ class TreeSearch:
                 if solution.status == "optimal":
                     node.support = box.numbers[places], values
                 thorough = self._textbook or (at_root and len(node.levels) % _FLOW_ROUNDS == 0)
-                if solved and lp.add_rows(self._rules.required(places, values, thorough=thorough)):
+                if solved and lp.add_rows(self._callbacks.lazy_rows(places, values, thorough=thorough)):
                     continue
-                if (weighed := lp.weigh(box, solution)) is None:
+                if (weighed := lp.dual_bound(box, solution)) is None:
                     break
                 step, reduced = weighed
                 if step.bound > 0 if step.ray else self._beyond(step.bound):
@@ -195,7 +199,7 @@ class TreeSearch:
                     return []
                 if not step.ray and step.bound > node.bound:
                     node.bound, best = step.bound, step
-                if lp.price(box, step, reduced, self._rules.limit):
+                if lp.price(box, step, reduced, self._callbacks.cutoff):
                     continue
                 if early and not solved and not step.ray:
                     # HiGHS's value was beyond the limit, and its duals are not.
@@ -206,7 +210,7 @@ class TreeSearch:
                     break
                 self._learn(node, solution.value)
                 if not self._textbook:
-                    self._rules.guess(places, values, node.bound, reduced, at_root=at_root)
+                    self._callbacks.primal_heuristic(places, values, node.bound, reduced, at_root=at_root)
                 if self._beyond(node.bound):
                     return []
                 if not self._textbook and self._worth_cutting(node) and self._cut(places, values, at_root):
@@ -214,14 +218,14 @@ class TreeSearch:
                         box = self._shrink_root(box, step, reduced, enough=0.2)
                     continue
                 variables = box.numbers[places[fractional]]
-                self._record.add(node.trace, step, int(np.count_nonzero(box.upper)))
+                self._log.add(node.log, step, int(np.count_nonzero(box.upper)))
                 box = self._shrink_root(box, step, reduced, enough=0.0) if at_root else self._within(box, step, reduced)
                 return self._branch(node, box, step, variables, values[fractional], solution)
             self._undecided, node.ending = min(self._undecided, node.bound), "undecided"
             return []
         finally:
             if best is not None:
-                self._record.add(node.trace, best, int(np.count_nonzero(box.upper)))
+                self._log.add(node.log, best, int(np.count_nonzero(box.upper)))
 
     def _load(self, node: Node) -> Box | None:
         """Return the node's box, cut down to what the root's step leaves under the present limit."""
@@ -248,7 +252,7 @@ class TreeSearch:
         node.levels.append(level)
 
     def _worth_cutting(self, node: Node) -> bool:
-        levels, limit = node.levels, self._rules.limit
+        levels, cutoff = node.levels, self._callbacks.cutoff
         rounds, window, stall = (
             (_ROOT_ROUNDS, 2 + self._lp.network.size // _ROOT_WINDOW, _ROOT_STALL)
             if node is self._root
@@ -256,39 +260,39 @@ class TreeSearch:
         )
         if len(levels) <= window:
             return True
-        gap = abs(levels[-1]) if limit is None else limit - levels[-1]
+        gap = abs(levels[-1]) if cutoff is None else cutoff - levels[-1]
         return len(levels) <= rounds and levels[-1] - levels[-1 - window] > stall * gap
 
     def _cut(self, places: IntArray, values: FloatArray, at_root: bool) -> bool:
-        found = self._rules.further(places, values, at_root=at_root)
+        found = self._callbacks.cuts(places, values, at_root=at_root)
         self._lp.purge(_ROW_AGE, _COLUMN_AGE)
         return bool(self._lp.add_rows(found))
 
-    def _within(self, box: Box, step: Multipliers, reduced: Integers) -> Box:
-        limit = self._rules.limit
-        return box if limit is None or limit < step.bound else box.within(reduced, limit - step.bound)
+    def _within(self, box: Box, step: DualStep, reduced: Integers) -> Box:
+        cutoff = self._callbacks.cutoff
+        return box if cutoff is None or cutoff < step.bound else box.within(reduced, cutoff - step.bound)
 
-    def _shrink_root(self, box: Box, step: Multipliers, reduced: Integers, enough: float) -> Box:
+    def _shrink_root(self, box: Box, step: DualStep, reduced: Integers, enough: float) -> Box:
         """Drop from the whole search what a step rules out, if that is a large enough share of the variables."""
         smaller = self._within(box, step, reduced)
         if np.count_nonzero(smaller.upper) > (1 - enough) * len(box.upper):
             return box
-        self._record.add(self._root.trace, step, int(np.count_nonzero(box.upper)))
-        self._pool.variables, self._root_limit = smaller, self._rules.limit
+        self._log.add(self._root.log, step, int(np.count_nonzero(box.upper)))
+        self._pool.variables, self._root_cutoff = smaller, self._callbacks.cutoff
         self._root_step = step, reduced[self._lp.forget_fixed()]
         return self._pool.variables
 
     def _tighten_root(self) -> None:
-        if self._root_step is not None and self._root_limit != self._rules.limit:
+        if self._root_step is not None and self._root_cutoff != self._callbacks.cutoff:
             self._shrink_root(self._pool.variables, *self._root_step, enough=0.0)
 
     def _branch(
-        self, node: Node, box: Box, step: Multipliers, variables: IntArray, values: FloatArray, solution: Solution
+        self, node: Node, box: Box, step: DualStep, variables: IntArray, values: FloatArray, solution: Solution
     ) -> list[Node]:
         small = np.min_scalar_type(int(box.upper.max()))
         columns = box.numbers[self._lp.tight_columns()]
         ranges = _Ranges(box.numbers, box.lower.astype(small), box.upper.astype(small), step.rows, columns)
-        branch = self._pseudo_costs.choose(self._lp, box, variables, values, solution.value, self._rules.limit)
-        traces = self._record.split(node.trace, branch.variable, int(branch.value))
-        children = [Node(node.bound, traces[side], ranges, branch, side, solution.value) for side in (0, 1)]
+        branch = self._pseudo_costs.choose(self._lp, box, variables, values, solution.value, self._callbacks.cutoff)
+        logs = self._log.split(node.log, branch.variable, int(branch.value))
+        children = [Node(node.bound, logs[side], ranges, branch, side, solution.value) for side in (0, 1)]
         return children[::-1] if branch.gains[0] < branch.gains[1] / 2 else children

@@ -7,10 +7,10 @@ import numpy as np
 
 from cyclecover.certificates.tree import rows
 from cyclecover.certificates.tree.network import Network
-from cyclecover.exact.tree.pool import Inequality, halved, subtour
+from cyclecover.exact.tree.pool import DescribedRow, halved, subtour
 from cyclecover.lp.point import VIOLATION, Point
 from cyclecover.separation.near_tight import Shrunk, components, distinct
-from cyclecover.separation.subtours import underfed_sets
+from cyclecover.separation.subtours import violated_subtours
 from cyclecover.separation.zero_half import odd_combinations
 from cyclecover.support.arrays import BoolArray, FloatArray, IntArray
 
@@ -28,14 +28,14 @@ class Separator:
         self.network = network
         self._rng = np.random.default_rng(seed)
         self._subtour = lru_cache(maxsize=5000)(lambda members: subtour(network, members))
-        self.budget = Inequality(("budget",), rows.budget_row(network))
+        self.budget = DescribedRow(("budget",), rows.budget_row(network))
 
-    def rows_of(self, sets: BoolArray) -> list[Inequality]:
+    def rows_of(self, sets: BoolArray) -> list[DescribedRow]:
         """Return the subtour rows of sets, leaving out those that have none."""
         sets = distinct(sets, len(sets))
         return [self._row(members) for members in sets[self._has_row(sets)]]
 
-    def _row(self, members: BoolArray) -> Inequality:
+    def _row(self, members: BoolArray) -> DescribedRow:
         return self._subtour(tuple(np.flatnonzero(members).tolist()))
 
     def _has_row(self, sets: BoolArray) -> BoolArray:
@@ -53,10 +53,10 @@ class Separator:
         slacks = visits - 1 - inside @ point.x
         return slacks if point.r is None else slacks + point.r[lowest] * (lowest > 0), inside, lowest
 
-    def _violated(self, point: Point, sets: BoolArray) -> list[Inequality]:
+    def _violated(self, point: Point, sets: BoolArray) -> list[DescribedRow]:
         return self.rows_of(sets[self._slacks(point, sets)[0] < -_LEAST_VIOLATION]) if len(sets) else []
 
-    def subtours(self, point: Point, order: IntArray | None, *, thorough: bool) -> list[Inequality]:
+    def subtours(self, point: Point, order: IntArray | None, *, thorough: bool) -> list[DescribedRow]:
         """Return violated subtour rows. At a whole point that is no cover, there is always one.
 
         ``order`` gives each node its place in some cover. Flows are tried only if ``thorough``.
@@ -74,15 +74,15 @@ class Separator:
         need = np.ones(flow.n)
         if point.r is not None and self.network.unions is None:
             need -= point.r[np.unique(shrunk.unit_of, return_index=True)[1]]
-        sides = underfed_sets(flow, need - _FLOW_SLACK, shrunk.unit_of[sorted(self.network.roots or (0,))].tolist())
+        sides = violated_subtours(flow, need - _FLOW_SLACK, shrunk.unit_of[sorted(self.network.roots or (0,))].tolist())
         sets = np.zeros((len(sides), flow.n), dtype=bool)
         for row, side in zip(sets, sides, strict=True):
             row[side] = True
         return self._violated(point, sets[:, shrunk.unit_of])
 
     def halves(
-        self, point: Point, orders: Sequence[IntArray], held: Sequence[Inequality], most_sets: int, most_cuts: int
-    ) -> list[Inequality]:
+        self, point: Point, orders: Sequence[IntArray], held: Sequence[DescribedRow], most_sets: int, most_cuts: int
+    ) -> list[DescribedRow]:
         """Return violated {0, ½}-cuts. The sets come from the point, from covers' orders, and from rows of the LP."""
         n, network = point.n, self.network
         sets = self._candidates(point, orders, held, most_sets)
@@ -120,13 +120,13 @@ class Separator:
         chosen = np.empty_like(ranked)
         chosen[:, rank] = ranked
 
-        def part(place: int) -> Inequality:
+        def part(place: int) -> DescribedRow:
             if place < len(sets):
                 return self._row(sets[place])
             if place == len(sets) + len(bounded):
                 return self.budget
             variable = int(numbers[bounded[place - len(sets)]])
-            return Inequality(("upper", variable), rows.upper_row(network, variable))
+            return DescribedRow(("upper", variable), rows.upper_row(network, variable))
 
         for each in self._spread(chosen, weights, len(degrees), sizes, most_cuts):
             leave, enter = np.flatnonzero(each[:n]).tolist(), np.flatnonzero(each[n : len(degrees)]).tolist()
@@ -134,7 +134,9 @@ class Separator:
             broken.append(halved(network, leave, enter, parts))
         return broken
 
-    def _candidates(self, point: Point, orders: Sequence[IntArray], held: Sequence[Inequality], most: int) -> BoolArray:
+    def _candidates(
+        self, point: Point, orders: Sequence[IntArray], held: Sequence[DescribedRow], most: int
+    ) -> BoolArray:
         shrunk = Shrunk(point, self.network.visits)
         known = [members for each in held for members in getattr(each.row, "sets", ()) if len(members) > 2]
         known = list({id(members): members for members in known}.values())

@@ -18,7 +18,7 @@ from cyclecover.methods.k_cycles.root_sets import (
     least_rooted,
     rooted_relaxation,
 )
-from cyclecover.methods.k_cycles.run import Groundwork, improve_with_credit
+from cyclecover.methods.k_cycles.run import KCycleRun, improve_with_credit
 from cyclecover.methods.proofs import named, named_numbers, named_rows, strongest
 from cyclecover.methods.task import Outcome, Task
 from cyclecover.rounding.directed import skip_repeats
@@ -89,29 +89,29 @@ def solve_by_laminar_rounding(task: Task, method: str = "laminar") -> Outcome:
             "without --roots all, the ordered LP chooses the roots at once",
             stacklevel=3,
         )
-    ground = Groundwork(task)
+    run = KCycleRun(task)
     try:
-        if (infeasible := ground.assign(method)) is not None:
+        if (infeasible := run.assign(method)) is not None:
             return infeasible
-        if (bounding := ground.relax()).status == "infeasible":
+        if (bounding := run.relax()).status == "infeasible":
             return _exact_instead(task, Outcome(method))
-        no_ratio = ground.why_no_ratio()
-        outcome = _round(ground, method, bounding, enumerate_roots=task.problem.roots == "all" and ground.k > 1)
+        no_ratio = run.why_no_ratio()
+        outcome = _round(run, method, bounding, enumerate_roots=task.problem.roots == "all" and run.k > 1)
     except OutOfTime:
-        return ground.cut_short(method)
+        return run.cut_short(method)
     if outcome.cycles is None:
         return _exact_instead(task, outcome)
     if no_ratio is not None:
         outcome.notes.insert(0, no_ratio)
         return outcome
-    promised = ratio(ground.k, task.epsilon, method=method)
-    roots_were_guessed = task.problem.roots is None and ground.k > 1
+    promised = ratio(run.k, task.epsilon, method=method)
+    roots_were_guessed = task.problem.roots is None and run.k > 1
     if roots_were_guessed and not _within(task, outcome, promised):
         if count_root_sets(task) <= _FEW_ROOT_SETS:
             with suppress(OutOfTime):
-                outcome = _round(ground, method, bounding, enumerate_roots=True)
+                outcome = _round(run, method, bounding, enumerate_roots=True)
         if not _within(task, outcome, promised):
-            promised *= ground.k
+            promised *= run.k
             outcome.notes.insert(
                 0,
                 "The roots came from the ordered LP, and its bound proves only k times the theorem's ratio for this "
@@ -124,10 +124,10 @@ def solve_by_laminar_rounding(task: Task, method: str = "laminar") -> Outcome:
     return outcome
 
 
-def _round(ground: Groundwork, method: str, bounding: Relaxation, *, enumerate_roots: bool) -> Outcome:
-    task, instance, clock = ground.task, ground.task.instance, ground.task.clock
-    outcome = Outcome(method, proof=(proof := ground.proof))
-    roots = ground.roots or (0,)
+def _round(run: KCycleRun, method: str, bounding: Relaxation, *, enumerate_roots: bool) -> Outcome:
+    task, instance, clock = run.task, run.task.instance, run.task.clock
+    outcome = Outcome(method, proof=(proof := run.proof))
+    roots = run.roots or (0,)
     point = bounding.rounds[-1].point
     if enumerate_roots:
         with clock.stage("root sets"):
@@ -135,27 +135,27 @@ def _round(ground: Groundwork, method: str, bounding: Relaxation, *, enumerate_r
         roots = least.roots
         outcome.search = least.as_search(task)
     elif point.r is not None:
-        roots = largest_roots(point.r, ground.k)
+        roots = largest_roots(point.r, run.k)
     rooted = bounding
     if not task.problem.walks or point.r is not None:
         with clock.stage("LP to round"):
-            rooted = rooted_relaxation(instance, roots, [*ground.core, *point.as_dict()], clock, task.seed)
+            rooted = rooted_relaxation(instance, roots, [*run.core, *point.as_dict()], clock, task.seed)
     cover = round_relaxation(instance.costs, roots, rooted, epsilon=task.epsilon, clock=clock, method=method)
     shortcut = skip_repeats(cover.walks)
     outcome.raw_value = instance.cost_of_links(cover.arcs)
     outcome.evidence = _evidence(instance, cover)
-    outcome.steps = LaminarSteps(bounding, rooted, cover, shortcut, ratio(ground.k, task.epsilon, method=method))
-    if ground.exists(shortcut):
+    outcome.steps = LaminarSteps(bounding, rooted, cover, shortcut, ratio(run.k, task.epsilon, method=method))
+    if run.exists(shortcut):
         outcome.cycles = cover.walks if task.problem.walks else shortcut
         if task.improve:
             with clock.stage("improving"):
-                improve_with_credit(ground, outcome, [shortcut, *ground.guided_covers()], proof.bound)
+                improve_with_credit(run, outcome, [shortcut, *run.guided_covers()], proof.bound)
         return outcome
     with clock.stage("improving"):
-        starts = ground.guided_covers()
+        starts = run.guided_covers()
     if starts:
-        improved = [ground.improved(starts, proof.bound)] if task.improve else []
-        outcome.cycles = ground.best_of([*starts, *improved])
+        improved = [run.improved(starts, proof.bound)] if task.improve else []
+        outcome.cycles = run.best_of([*starts, *improved])
         outcome.notes.append("Skipping the walk's repeats needs a missing arc, so patching made the cover.")
     return outcome
 

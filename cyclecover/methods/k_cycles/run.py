@@ -33,7 +33,7 @@ _ARCS_PER_VERTEX = 7
 _SHARE_OF_COST = 0.05
 
 
-class Groundwork:
+class KCycleRun:
     """The state that a run builds up, from which the best answer so far can be taken at any moment.
 
     ``costs`` is the matrix on which cycles are sought: signed so that less is better, and for walks the
@@ -200,16 +200,16 @@ class Groundwork:
         )
 
 
-def improve_with_credit(ground: Groundwork, outcome: Outcome, starts: list[Cycles], bound: Fraction) -> None:
+def improve_with_credit(run: KCycleRun, outcome: Outcome, starts: list[Cycles], bound: Fraction) -> None:
     """Search from the starts, of which the first is the algorithm's own, and keep the result if it is better."""
     assert outcome.cycles is not None
-    position, found = ground.improved_from(starts, bound)
-    if ground.best_of([outcome.cycles, found]) is outcome.cycles:
+    position, found = run.improved_from(starts, bound)
+    if run.best_of([outcome.cycles, found]) is outcome.cycles:
         return
     outcome.cycles = found
     if position < 0:
         outcome.notes.append(another_start_won(outcome.method))
     elif position:
-        is_patched = starts[position] is ground.patched
+        is_patched = starts[position] is run.patched
         origin = "from the patched assignment" if is_patched else "from a cover that follows the LP's solution"
         outcome.notes.append(another_start_won(outcome.method, origin))

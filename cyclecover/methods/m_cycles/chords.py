@@ -3,7 +3,7 @@
 from fractions import Fraction
 
 from cyclecover.errors import InputError, ensure
-from cyclecover.methods.m_cycles.run import Run
+from cyclecover.methods.m_cycles.run import MCycleRun
 from cyclecover.methods.proofs import named
 from cyclecover.methods.task import Outcome, Task
 from cyclecover.rounding.chords import (
@@ -31,15 +31,15 @@ def solve_by_best_chords(task: Task) -> Outcome:
     return _checked_run(task, "best-chords").carry_out(_best_chords)
 
 
-def _checked_run(task: Task, method: str) -> Run:
+def _checked_run(task: Task, method: str) -> MCycleRun:
     if task.problem.maximize:
         raise InputError(f"the method {method} looks for light edges, so it cannot serve --max; use tour-split")
     if task.problem.lengths:
         raise InputError(f"the method {method} makes cycles of equal lengths; drop --lengths, or use tour-split")
-    return Run(task, method)
+    return MCycleRun(task, method)
 
 
-def _light_chords(run: Run) -> None:
+def _light_chords(run: MCycleRun) -> None:
     instance, outcome = run.task.instance, run.outcome
     if (tour := run.patched_tour()) is None:
         run.give_up("finding a tour")
@@ -66,7 +66,7 @@ def _light_chords(run: Run) -> None:
     )
 
 
-def _report_failure(run: Run, tour: list[int], closing: Closing) -> None:
+def _report_failure(run: MCycleRun, tour: list[int], closing: Closing) -> None:
     instance, failed = run.task.instance, closing.pivots.index(None)
     segment = closing.segments[failed]
     first, last = (printable(instance.labels[end]) for end in (segment[0], segment[-1]))
@@ -80,7 +80,7 @@ def _report_failure(run: Run, tour: list[int], closing: Closing) -> None:
     )
 
 
-def _best_chords(run: Run) -> None:
+def _best_chords(run: MCycleRun) -> None:
     if (tour := run.patched_tour()) is None:
         run.give_up("finding a tour")
         return

@@ -13,7 +13,7 @@ from cyclecover.exact.branch_and_cut import branch_and_cut
 from cyclecover.exact.branch_and_price.search import branch_and_price
 from cyclecover.exact.incumbent import Incumbent
 from cyclecover.exact.primal_heuristics import cover_from_factor, cover_from_point
-from cyclecover.exact.search_input import Setting
+from cyclecover.exact.search_input import SearchInput
 from cyclecover.exact.tree.nodes import TreeNode
 from cyclecover.instance import minimised
 from cyclecover.lp.point import Relaxation
@@ -82,7 +82,7 @@ class _Run:
         self.incumbent = Incumbent(
             task.instance,
             task.problem.maximize,
-            admits=None if task.extras is None else task.extras.admits,
+            admits=None if task.user_rows is None else task.user_rows.admits,
             clock=task.clock,
         )
         self.proof: Proof | None = None
@@ -114,29 +114,29 @@ class _Run:
             return
         if factor.status == "infeasible":
             # That is HiGHS's word. The tree gives a proof.
-            self._search("branch-and-cut", self._setting(costs, np.zeros(len(costs))), _LAST_PATIENCE)
+            self._search("branch-and-cut", self._search_input(costs, np.zeros(len(costs))), _LAST_PATIENCE)
             return
         self.two_factor = factor.cycles
-        setting = self._setting(costs, factor.formulation.prices)
+        given = self._search_input(costs, factor.formulation.prices)
         with self.clock.stage("local search"):
-            self.incumbent.offer(cover_from_factor(setting, self.two_factor))
+            self.incumbent.offer(cover_from_factor(given, self.two_factor))
         can_price = self.m > 1 and len(costs) <= LARGEST_GIRTH_CHECK
         if not self.settled and (len(self.two_factor) > self.m or not can_price):
-            setting = self._subtour_lp(setting, factor)
+            given = self._subtour_lp(given, factor)
         if can_price:
             if len(self.two_factor) > self.m and not self.lengths:
-                self._search("branch-and-cut", setting, _FIRST_PATIENCE)
-            self._search("branch-and-price", setting, _LAST_PATIENCE)
-        self._search("branch-and-cut", setting, _LAST_PATIENCE)
+                self._search("branch-and-cut", given, _FIRST_PATIENCE)
+            self._search("branch-and-price", given, _LAST_PATIENCE)
+        self._search("branch-and-cut", given, _LAST_PATIENCE)
         if not (self.settled or self.clock.expired):
             self.notes.append(
                 "The search reached a limit on its size or precision before it had a proof; "
                 "these are the best cover and bound that it found."
             )
 
-    def _setting(self, costs: FloatArray, prices: FloatArray) -> Setting:
+    def _search_input(self, costs: FloatArray, prices: FloatArray) -> SearchInput:
         task = self.task
-        return Setting(
+        return SearchInput(
             task.instance,
             task.problem,
             costs,
@@ -144,37 +144,37 @@ class _Run:
             self.incumbent,
             self.clock,
             task.seed,
-            extras=task.extras,
+            user_rows=task.user_rows,
             proof_room=task.proof_room,
         )
 
-    def _subtour_lp(self, setting: Setting, factor: BMatching) -> Setting:
+    def _subtour_lp(self, given: SearchInput, factor: BMatching) -> SearchInput:
         """Keep what the LP proves and the cover that it suggests. Return the setting with its links and sets."""
         self.clock.check()
-        prices = setting.prices[0]
+        prices = given.prices[0]
         self.offset = 2 * sum(map(Fraction, prices.tolist()), Fraction(0))
-        formulation = AtMostModel(setting.costs - (prices[:, None] + prices), self.m)
+        formulation = AtMostModel(given.costs - (prices[:, None] + prices), self.m)
         with self.clock.stage("subtour LP"):
             cuts = _binding(factor.relaxation)
-            loop = undirected_loop(formulation, factor.core, cuts=cuts, clock=self.clock, seed=setting.seed)
+            loop = undirected_loop(formulation, factor.core, cuts=cuts, clock=self.clock, seed=given.seed)
             self.relaxations["subtour"] = relaxation = run_until_stopped(loop)
         if relaxation.duals is not None:
             self._add_proof("subtour", undirected_proof(self.task, prices, relaxation.duals))
         self.clock.check()
         if not self.settled and relaxation.point is not None:
             with self.clock.stage("local search"):
-                self.incumbent.offer(cover_from_point(setting, relaxation.point))
+                self.incumbent.offer(cover_from_point(given, relaxation.point))
         subtours = [cut.vertices for cut in _binding(relaxation) if cut.family == "subtour"]
-        return replace(setting, core=loop.links, subtours=subtours)
+        return replace(given, core=loop.links, subtours=subtours)
 
-    def _search(self, name: str, setting: Setting, patience: int) -> None:
+    def _search(self, name: str, given: SearchInput, patience: int) -> None:
         """Search a tree, and again on finer numbers while it ends early with a better cover."""
         search = branch_and_price if name == "branch-and-price" else branch_and_cut
         while not self.settled:
             self.clock.check()
             before = self.incumbent.value
             with self.clock.stage(name):
-                found = search(setting, patience=patience)
+                found = search(given, patience=patience)
             self.nodes += found.statistics["nodes"]
             self.tree = found.tree
             self._add_search(name, found.bound, found.proof)

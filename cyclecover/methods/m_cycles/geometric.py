@@ -5,7 +5,7 @@ from contextlib import suppress
 from cyclecover.certificates.geometric_ratio import obstacle_to_ratio, stated_ratio
 from cyclecover.errors import InputError, OutOfTime
 from cyclecover.instance import Instance
-from cyclecover.methods.m_cycles.run import Run
+from cyclecover.methods.m_cycles.run import MCycleRun
 from cyclecover.methods.proofs import b_matching_evidence, named_rows
 from cyclecover.methods.task import Outcome, Task
 from cyclecover.rounding.geometric import GeometricRun, chain_parameter, geometric_cover
@@ -24,13 +24,13 @@ def solve_geometric(task: Task) -> Outcome:
         raise InputError("the method geometric needs an edge between every two points; use exact")
     t = chain_parameter(instance.n, points.shape[1], task.chains)
 
-    def on_true_distances(run: Run) -> None:
+    def on_true_distances(run: MCycleRun) -> None:
         _cover_points(run, instance if instance.euclidean else Instance.from_points(points, max_vertices=instance.n), t)
 
-    return Run(task, "geometric").carry_out(on_true_distances)
+    return MCycleRun(task, "geometric").carry_out(on_true_distances)
 
 
-def _cover_points(run: Run, space: Instance, t: int) -> None:
+def _cover_points(run: MCycleRun, space: Instance, t: int) -> None:
     task, clock, lengths = run.task, run.task.clock, run.task.problem.lengths
     with clock.stage("matching"):
         matching = best_matching(space, maximize=True, clock=clock, seed=task.seed)
@@ -58,7 +58,7 @@ def _cover_points(run: Run, space: Instance, t: int) -> None:
             run.other_starts["the algorithm's cover for t = 2"] = single.split.cycles
 
 
-def _claim_guarantee(run: Run, found: GeometricRun, matching: BMatching) -> None:
+def _claim_guarantee(run: MCycleRun, found: GeometricRun, matching: BMatching) -> None:
     instance, outcome = run.task.instance, run.outcome
     with run.task.clock.stage("proving the guarantee"):
         duals = b_matching_evidence(instance, matching)

@@ -47,7 +47,7 @@ class CoverSteps:
     improved_from: Cycles | None = None
 
 
-class Run:
+class MCycleRun:
     """One method at work. The algorithm fills in ``outcome``, and hands its cover to `deliver`."""
 
     def __init__(self, task: Task, method: str) -> None:
@@ -57,7 +57,7 @@ class Run:
         self.other_starts: dict[str, Cycles] = {}
         """Further covers that the improvement pass may begin with, each under the words that a note uses for it."""
 
-    def carry_out(self, algorithm: Callable[["Run"], None]) -> Outcome:
+    def carry_out(self, algorithm: Callable[["MCycleRun"], None]) -> Outcome:
         """Run the algorithm, bound the optimum, and improve the cover; or fall back if time runs out first."""
         task, outcome = self.task, self.outcome
         try:

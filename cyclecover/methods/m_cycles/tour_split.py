@@ -1,6 +1,6 @@
 """The method ``tour-split``."""
 
-from cyclecover.methods.m_cycles.run import Run
+from cyclecover.methods.m_cycles.run import MCycleRun
 from cyclecover.methods.task import Outcome, Task
 from cyclecover.rounding.tour_split import Split, best_shift, split_tour
 from cyclecover.rounding.tour_split.dynamic_program import affordable_rotations
@@ -9,10 +9,10 @@ from cyclecover.rounding.undirected import plan_lengths
 
 def solve_by_tour_split(task: Task) -> Outcome:
     """Cut the user's tour, or the patched 2-factor, into m cycles."""
-    return Run(task, "tour-split").carry_out(_split_a_tour)
+    return MCycleRun(task, "tour-split").carry_out(_split_a_tour)
 
 
-def _split_a_tour(run: Run) -> None:
+def _split_a_tour(run: MCycleRun) -> None:
     task = run.task
     if (tour := task.start_tour or run.patched_tour()) is None:
         run.give_up("finding a tour")
@@ -32,7 +32,7 @@ def _split_a_tour(run: Run) -> None:
         )
 
 
-def _best_split(run: Run, tour: list[int]) -> Split | None:
+def _best_split(run: MCycleRun, tour: list[int]) -> Split | None:
     n, lengths, clock = len(tour), run.task.problem.lengths, run.task.clock
     if not lengths:
         return split_tour(run.costs, tour, run.m, rotations=affordable_rotations(n, run.m), clock=clock)

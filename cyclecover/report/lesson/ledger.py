@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from functools import partial
 
-from cyclecover.report.content import Comparison, Number, Table, formula, prose
+from cyclecover.report.content import Comparison, Number, ReportTable, formula, prose
 from cyclecover.report.lesson.links import Links
-from cyclecover.report.lesson.rounds import CutRound, Dual, Members
+from cyclecover.report.lesson.rounds import CutRound, LessonDual, Members
 from cyclecover.report.lesson.vocabulary import Vocabulary
 from cyclecover.report.wording import cut_off
 from cyclecover.support.arrays import Link
@@ -27,7 +27,7 @@ class Ledger:
     def cost(self, step: CutRound) -> Fraction:
         return sum((value * self._links.cost(link) for link, value in step.x.items()), Fraction(0))
 
-    def parts(self, link: Link, dual: Dual) -> list[tuple[str, Fraction]]:
+    def parts(self, link: Link, dual: LessonDual) -> list[tuple[str, Fraction]]:
         """List what a link is charged, each part with its symbol."""
         (u, v), directed = link, self._links.directed
         return [
@@ -40,10 +40,10 @@ class Ledger:
             ),
         ]
 
-    def charge(self, link: Link, dual: Dual) -> Fraction:
+    def charge(self, link: Link, dual: LessonDual) -> Fraction:
         return sum((value for _, value in self.parts(link, dual)), Fraction(0))
 
-    def bounded(self, dual: Dual, length: Fraction) -> Comparison:
+    def bounded(self, dual: LessonDual, length: Fraction) -> Comparison:
         words, n = self._words, self._links.n
         sums = [dual.prices[:n], dual.prices[n:], list(dual.sets.values())]
         terms = [self.term(sum(part, Fraction(0))) for part in sums if part]
@@ -65,7 +65,7 @@ class Ledger:
     def headings(self) -> list[str]:
         return [self._words.link, "cost", "charged for", "charge", "slack"]
 
-    def link_row(self, link: Link, dual: Dual) -> list[str | Number]:
+    def link_row(self, link: Link, dual: LessonDual) -> list[str | Number]:
         name = (" → " if self._links.directed else " – ").join(self._names[end] for end in link)
         cost, charge = self._links.cost(link), self.charge(link, dual)
         return [
@@ -76,19 +76,19 @@ class Ledger:
             cost - charge,
         ]
 
-    def used(self, step: CutRound) -> Table:
+    def used(self, step: CutRound) -> ReportTable:
         rows = [[*self.link_row(link, step.dual), str(value)] for link, value in step.x.items()]
-        return Table(prose(f"The {self._words.link}s that $x$ uses"), [*self.headings(), prose("$x_{uv}$")], rows)
+        return ReportTable(prose(f"The {self._words.link}s that $x$ uses"), [*self.headings(), prose("$x_{uv}$")], rows)
 
-    def tables(self, dual: Dual) -> list[Table]:
+    def tables(self, dual: LessonDual) -> list[ReportTable]:
         n = self._links.n
         symbols = ["$a_v$", "$b_v$"] if self._links.directed else ["$r_v$"]
         rows: list[list[str | Number]] = [[name, *dual.prices[v::n]] for v, name in enumerate(self._names)]
-        tables = [Table(f"The {self._words.prices}", [prose(text) for text in ("$v$", *symbols)], rows)]
+        tables = [ReportTable(f"The {self._words.prices}", [prose(text) for text in ("$v$", *symbols)], rows)]
         if dual.sets:
             in_order = sorted(dual.sets.items(), key=lambda pair: int(self._set_numbers[pair[0]]))
             rows = [[prose("$S_{#1}$", self._set_numbers[S]), self._listed(S), y] for S, y in in_order]
-            tables.append(Table(f"The {self._words.moat}s", [prose("$S$"), "its vertices", prose("$y_S$")], rows))
+            tables.append(ReportTable(f"The {self._words.moat}s", [prose("$S$"), "its vertices", prose("$y_S$")], rows))
         return tables
 
     def _listed(self, members: Members) -> str:

@@ -19,14 +19,14 @@ from cyclecover.errors import ensure
 from cyclecover.lp.highs import Program, Rows, Solution
 from cyclecover.lp.point import VIOLATION, Point
 from cyclecover.report.lesson.links import Links
-from cyclecover.separation.subtours import exactly_underfed, underfed_sets
+from cyclecover.separation.subtours import exactly_violated_subtours, violated_subtours
 from cyclecover.support.arrays import DisjointSets, FloatArray, Link
 
 Members: TypeAlias = frozenset[int]
 
 
 @dataclass(frozen=True)
-class Dual:
+class LessonDual:
     """A feasible dual solution, in the instance's own units.
 
     ``prices`` are the radii of the zones, or the potentials for leaving followed by those for entering. ``sets`` has
@@ -49,7 +49,7 @@ class CutRound:
     x: Mapping[Link, Fraction]
     pieces: list[list[int]]
     violated: list[Members]
-    dual: Dual
+    dual: LessonDual
     is_exact: bool
 
 
@@ -68,7 +68,7 @@ def cut_rounds(links: Links) -> list[CutRound]:
         for link in x:
             joined.join(*link)
         pieces = joined.groups()
-        found = pieces if len(pieces) > 1 else underfed_sets(_as_point(links, x), np.ones(links.n), (0,))
+        found = pieces if len(pieces) > 1 else violated_subtours(_as_point(links, x), np.ones(links.n), (0,))
         violated = list(dict.fromkeys(map(lp.smaller_side, found)))
         rounds.append(CutRound(len(lp.sets), x, pieces, violated, dual, _meets_rows(links, x, of_sets=not violated)))
         if not violated:
@@ -83,7 +83,7 @@ def _meets_rows(links: Links, x: Mapping[Link, Fraction], *, of_sets: bool) -> b
         entering[head] += value
     if {*leaving, *entering} != {1}:
         return False
-    return not (of_sets and exactly_underfed(arcs, leaving, (0,), Clock()))
+    return not (of_sets and exactly_violated_subtours(arcs, leaving, (0,), Clock()))
 
 
 def _as_arcs(links: Links, x: Mapping[Link, Fraction]) -> dict[Link, Fraction]:
@@ -179,7 +179,7 @@ class _SubtourLP:
             charges[self._matrix[row]] += values[row]
         return charges
 
-    def exact_dual(self, values: FloatArray) -> Dual:
+    def exact_dual(self, values: FloatArray) -> LessonDual:
         """Read the values as fractions, and take whatever they still overcharge off the price of the link's tail."""
         links, prices = self._links, self._prices
         fits = (parts for parts in range(1, 241) if np.abs(values * parts - np.rint(values * parts)).max() < 2e-3)
@@ -192,4 +192,4 @@ class _SubtourLP:
         exact = [Fraction(value, parts * 10**links.places) for value in whole]
         sets = sorted(zip(self.sets, exact[prices:], strict=True), key=lambda pair: (len(pair[0]), sorted(pair[0])))
         bound = links.demand * sum(exact, Fraction(0))
-        return Dual(tuple(exact[:prices]), {members: y for members, y in sets if y}, bound)
+        return LessonDual(tuple(exact[:prices]), {members: y for members, y in sets if y}, bound)

@@ -10,10 +10,10 @@ from cyclecover.errors import ensure
 from cyclecover.instance import Instance
 from cyclecover.plots.scale import to_scale
 from cyclecover.plots.text import amount, counted
-from cyclecover.report.content import Board, Comparison, Number, Step, Table, prose
+from cyclecover.report.content import Board, Comparison, Number, ReportTable, Step, prose
 from cyclecover.report.lesson.ledger import Ledger
 from cyclecover.report.lesson.links import Links
-from cyclecover.report.lesson.rounds import CutRound, Dual
+from cyclecover.report.lesson.rounds import CutRound, LessonDual
 from cyclecover.report.lesson.scene import lesson_scene
 from cyclecover.report.lesson.vocabulary import ARCS, EDGES
 from cyclecover.report.scenes import short_names
@@ -81,11 +81,11 @@ class Lesson:
             )
         rows = [(name, printable(label)) for name, label in zip(self._names, self._instance.labels, strict=True)]
         shortened = [row for row in rows if row[0] != row[1]]
-        tables = [Table("Names that are shortened", (), shortened)] * bool(shortened) + self._cost_table()
+        tables = [ReportTable("Names that are shortened", (), shortened)] * bool(shortened) + self._cost_table()
         board = self._board("tour", f"A tour of {n} vertices that costs {self._written(self._length)}.")
         return self._step("question", "Is this tour the cheapest?", paragraphs, tables=tables, board=board)
 
-    def _cost_table(self) -> list[Table]:
+    def _cost_table(self) -> list[ReportTable]:
         links = self._links
         if links.n > 20:
             return []
@@ -93,7 +93,7 @@ class Lesson:
             [name, *(links.cost((u, v)) if (u, v) in links.position else "" for v in range(links.n))]
             for u, name in enumerate(self._names)
         ]
-        return [Table(prose("The costs $c_{uv}$, with $u$ down the side"), ["", *self._names], rows)]
+        return [ReportTable(prose("The costs $c_{uv}$, with $u$ down the side"), ["", *self._names], rows)]
 
     def _prices(self) -> Step:
         words, dual = self._words, self._rounds[0].dual
@@ -124,7 +124,7 @@ class Lesson:
             "much. All sums use the costs."
         )
 
-    def _negative(self, duals: Sequence[Dual]) -> list[str]:
+    def _negative(self, duals: Sequence[LessonDual]) -> list[str]:
         if all(price >= 0 for dual in duals for price in dual.prices):
             return []
         if self._links.directed:
@@ -228,7 +228,7 @@ class Lesson:
         line = Comparison((prose("$c_{#1, #2}$", u, v), cost), "≥", (total, charge), working)
         others = sorted((other for other in links.ends if link[0] in other[: links.demand]), key=links.cost)[:8]
         rows = [self._ledger.link_row(other, dual) for other in others]
-        table = Table(
+        table = ReportTable(
             f"The cheapest {words.link}s {'from' if links.directed else 'at'} {u}", self._ledger.headings(), rows
         )
         board = self._board("link", f"The {words.link} from {u} to {v}, with what it is charged for.")
@@ -255,7 +255,7 @@ class Lesson:
         if any(later.rows > step.rows + len(step.violated) for step, later in pairwise(rounds)):
             caption += ". Further cuts were added where two sets overlapped"
         board = self._board("rounds", "The primal and the dual solution of the chosen round.")
-        tables = [Table(caption, headings, rows)]
+        tables = [ReportTable(caption, headings, rows)]
         return self._step("rounds", "Add cuts, round by round", paragraphs, tables=tables, board=board)
 
     def _caption(self, step: CutRound) -> str:
@@ -307,7 +307,7 @@ class Lesson:
         tables = [*self._ledger.tables(self._best), self._ledger.used(last)]
         if set(last.x) != set(self._tour):
             rows = [self._ledger.link_row(link, self._best) for link in self._tour]
-            tables.append(Table("The tour", self._ledger.headings(), rows))
+            tables.append(ReportTable("The tour", self._ledger.headings(), rows))
         board = self._board(view, f"The best dual solution, with {'the tour' if view == 'proof' else 'the optimal x'}.")
         return self._step("proof", title, paragraphs, lines, (), tables, board=board)
 

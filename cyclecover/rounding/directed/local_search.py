@@ -10,9 +10,9 @@ import numpy as np
 from cyclecover.clock import Clock
 from cyclecover.errors import OutOfTime
 from cyclecover.local_search.cover_string import read, written
-from cyclecover.local_search.graph import Graph, Rules, passable
+from cyclecover.local_search.graph import CoverRules, Graph, passable
 from cyclecover.local_search.neighbours import candidate_lists, estimate_arc_prices, estimate_prices, shuffled_links
-from cyclecover.local_search.search import Search
+from cyclecover.local_search.search import LocalSearch
 from cyclecover.lp.point import Point
 from cyclecover.rounding.directed.construction import guided_cover
 from cyclecover.rounding.undirected.improvement import random_tours
@@ -83,12 +83,12 @@ def improve_any(
     except OutOfTime:
         position = min(range(len(starts)), key=lambda index: math.fsum(map(costs.item, arcs_of(starts[index]))))
         return position, cycles_of([head for _, head in sorted(arcs_of(starts[position]))])
-    graph = Graph(costs, Rules(1, max(k, *map(len, starts)), 2, symmetric, roots), (prices[0], prices[1]), near)
+    graph = Graph(costs, CoverRules(1, max(k, *map(len, starts)), 2, symmetric, roots), (prices[0], prices[1]), near)
     if symmetric and k == 1:
         fresh = random_tours(costs, graph, x, seed, clock)
     else:
         fresh = _random_covers(costs, graph, x, seed, clock)
-    return Search(graph, clock, seed, effort, target).run(starts, fresh)
+    return LocalSearch(graph, clock, seed, effort, target).run(starts, fresh)
 
 
 def _is_symmetric(costs: FloatArray, clock: Clock) -> bool:
@@ -130,8 +130,8 @@ def _two_way_tours(costs: FloatArray, graph: Graph, x: dict[Link, float], seed: 
     prices = estimate_prices(mean, clock)
     ranked = ((tail - 1, heads[rank] - 1) for rank in range(4) for tail, heads in enumerate(near) if rank < len(heads))
     lists = candidate_lists(mean, prices, ranked, clock, reversible=True)
-    two_way = Graph(mean, Rules(1, 1, 3, reversible=True), (prices, prices), lists)
-    search = Search(two_way, clock, seed)
+    two_way = Graph(mean, CoverRules(1, 1, 3, reversible=True), (prices, prices), lists)
+    search = LocalSearch(two_way, clock, seed)
     for tour in random_tours(mean, two_way, {arc: x[arc] for arc in x if mean[arc] < np.inf}, seed, clock):
         if math.inf in two_way.link_costs(text := written(tour)):
             return

@@ -28,24 +28,24 @@ D_EDGES: dict[int, Edges] = {3: ((1, 2),), 4: ((0, 1), (2, 3))}
 _TAIL: dict[int, Vertices] = {3: (FOOT,), 4: ()}
 
 
-class Move(NamedTuple):
+class KiteMove(NamedTuple):
     """The kite's own edges that change sides: A goes from G1 to G2, and B from G2 to G1."""
 
     to_second: Edges
     to_first: Edges = ()
 
 
-def candidate_moves(size: int, kept: Edges) -> Iterator[Move]:
+def candidate_moves(size: int, kept: Edges) -> Iterator[KiteMove]:
     """Yield the one-side moves, and then a 4-kite's two-side moves, given the kite's edges J in C2."""
-    yield from (Move((side,)) for side in SIDES[size])
+    yield from (KiteMove((side,)) for side in SIDES[size])
     if size == 4:
         for sides, returned in product(combinations(SIDES[size], 2), kept):
             if returned not in D_EDGES[size] and returned not in sides:
-                yield Move(sides, (returned,))
+                yield KiteMove(sides, (returned,))
 
 
 @cache
-def passes_first_test(size: int, move: Move, exit_vertex: int, arrivals: Vertices) -> bool:
+def passes_first_test(size: int, move: KiteMove, exit_vertex: int, arrivals: Vertices) -> bool:
     """Whether the kite's part of G1 has a path-3-colouring in which the exit can lie on no cycle.
 
     ``arrivals`` is S: the vertices at which exits of other kites end.
@@ -69,7 +69,7 @@ def passes_first_test(size: int, move: Move, exit_vertex: int, arrivals: Vertice
     return False
 
 
-def second_score(size: int, kept: Edges, move: Move, given: Vertices, free: Vertices) -> Fraction:
+def second_score(size: int, kept: Edges, move: KiteMove, given: Vertices, free: Vertices) -> Fraction:
     """Return the share of 2-colourings of the given stubs and the tail that the kite's part of G2 cannot extend.
 
     In an extension, no two among the free stubs and the tail are joined.
@@ -94,7 +94,7 @@ def _share_not_extended(size: int, edges: Edges, given: Vertices, free: Vertices
     return Fraction(sum(not extends(*choice) for choice in choices), len(choices))
 
 
-def _obeys_lemma_9(move: Move, exit_vertex: int, arrivals: Vertices) -> bool:
+def _obeys_lemma_9(move: KiteMove, exit_vertex: int, arrivals: Vertices) -> bool:
     if exit_vertex == FOOT and FOOT in arrivals:
         return False
     return len(arrivals) < 3 or FOOT in move.to_second[0]

@@ -10,7 +10,7 @@ from functools import cache
 from itertools import combinations
 from typing import NamedTuple, TypeAlias, TypeVar
 
-from cyclecover.rounding.kites.moves import Edges, Move, Vertices, candidate_moves, passes_first_test, second_score
+from cyclecover.rounding.kites.moves import Edges, KiteMove, Vertices, candidate_moves, passes_first_test, second_score
 from cyclecover.support.arrays import edge
 
 Trace: TypeAlias = frozenset[tuple[int, int]]
@@ -31,7 +31,7 @@ class Position(NamedTuple):
     left: Vertices
 
 
-class Split(NamedTuple):
+class KiteSplit(NamedTuple):
     """The two ways to round a kite's trace: one for the orientation D, and one for its reverse."""
 
     forward: Position
@@ -39,7 +39,7 @@ class Split(NamedTuple):
 
 
 @cache
-def best_move(position: Position, exit_vertex: int, arrivals: Vertices) -> tuple[Move | None, Cost]:
+def best_move(position: Position, exit_vertex: int, arrivals: Vertices) -> tuple[KiteMove | None, Cost]:
     """Return a move of lowest G2 score among those that pass the G1 test, and that score."""
     given = tuple(vertex for vertex in position.entered if vertex not in arrivals)
     free = tuple(vertex for vertex in position.left if vertex != exit_vertex)
@@ -70,12 +70,12 @@ def best_exit(position: Position) -> tuple[int | None, Cost]:
 
 
 @cache
-def best_split(size: int, trace: Trace, entered: Vertices, left: Vertices) -> tuple[Split | None, Cost]:
+def best_split(size: int, trace: Trace, entered: Vertices, left: Vertices) -> tuple[KiteSplit | None, Cost]:
     """Divide the lone pairs into equal parts Z1 and Z2 so that the dearer of the two positions costs least."""
     whole = {edge(a, b) for a, b in trace if (b, a) in trace}
     lone = {edge(a, b) for a, b in trace} - whole
     splits = (
-        Split(
+        KiteSplit(
             Position(size, tuple(sorted(whole.union(part))), entered, left),
             Position(size, tuple(sorted(whole | lone.difference(part))), left, entered),
         )

@@ -9,7 +9,7 @@ from cyclecover.clock import Clock
 from cyclecover.errors import ensure
 from cyclecover.lp.point import Point
 from cyclecover.lp.rational import Row, as_fractions, over_one_denominator, solve_exactly, total
-from cyclecover.separation.subtours import exactly_underfed
+from cyclecover.separation.subtours import exactly_violated_subtours
 from cyclecover.support.arrays import Link
 from cyclecover.support.digraphs import neighbours
 
@@ -49,7 +49,7 @@ def _tight_rows(point: Point, sets: Iterable[Iterable[int]]) -> list[tuple[Row, 
 def violated_sets(n: int, x: Mapping[Link, Fraction], roots: Sequence[int], clock: Clock) -> list[frozenset[int]]:
     """Return sets whose row (4) a circulation breaks, by however little; none exactly when x is feasible."""
     starved = [root for root in roots if total(value for (_, head), value in x.items() if head == root) < 1]
-    return [*(frozenset({root}) for root in starved), *exactly_underfed(x, [Fraction(1)] * n, roots, clock)]
+    return [*(frozenset({root}) for root in starved), *exactly_violated_subtours(x, [Fraction(1)] * n, roots, clock)]
 
 
 def tight_sets(x: Mapping[Link, Fraction], sets: Iterable[frozenset[int]]) -> set[frozenset[int]]:

@@ -52,15 +52,6 @@ class Factor:
         """Return the cycles in a new list, ordered by label."""
         return [self.cycles[label].tolist() for label in sorted(self.cycles)]
 
-    def snapshot(self) -> tuple[dict[int, IntArray], IntArray]:
-        """Return the state for `restore`."""
-        return dict(self.cycles), self._table.copy()
-
-    def restore(self, snapshot: tuple[dict[int, IntArray], IntArray]) -> None:
-        """Go back to an earlier state."""
-        self.cycles = dict(snapshot[0])
-        self._table[:] = snapshot[1]
-
     def trace(self, ends: Sequence[int], mates: Sequence[int]) -> list[list[Piece]]:
         """Return the cycles that an exchange would make. The time does not depend on their lengths."""
         cuts = []

@@ -48,7 +48,7 @@ def join_paths(
 
     A vertex on no path is a path of its own. More paths are left if the edges run out.
     """
-    forest = _Paths(len(costs))
+    forest = _GreedyPaths(len(costs))
     given = [list(path) for path in paths]
     if len({vertex for path in given for vertex in path}) < sum(map(len, given)):
         raise InputError("the paths repeat a vertex; give paths that are simple and disjoint")
@@ -60,7 +60,7 @@ def join_paths(
 
 def greedy_tour(costs: FloatArray, links: Iterable[Link], clock: Clock) -> list[int] | None:
     """Take each of some edges that joins two paths, and complete the paths as `complete_tour` does."""
-    forest = _Paths(len(costs))
+    forest = _GreedyPaths(len(costs))
     forest.join_each(links, 1)
     return _closed(costs, forest.join_cheapest(costs, 1, clock))
 
@@ -70,7 +70,7 @@ def _closed(costs: FloatArray, paths: list[list[int]]) -> list[int] | None:
     return None if others or costs[tour[0], tour[-1]] == np.inf else tour
 
 
-class _Paths:
+class _GreedyPaths:
     """Disjoint paths that cover all vertices. ``far_end`` maps each end to the other end of its path."""
 
     def __init__(self, n: int) -> None:

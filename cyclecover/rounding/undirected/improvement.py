@@ -8,9 +8,9 @@ import numpy as np
 
 from cyclecover.clock import Clock
 from cyclecover.errors import OutOfTime
-from cyclecover.local_search.graph import Graph, Rules, passable
+from cyclecover.local_search.graph import CoverRules, Graph, passable
 from cyclecover.local_search.neighbours import candidate_lists, estimate_prices, shuffled_links
-from cyclecover.local_search.search import Search
+from cyclecover.local_search.search import LocalSearch
 from cyclecover.rounding.undirected.greedy import greedy_tour
 from cyclecover.support.arrays import Cycles, FloatArray, Link
 
@@ -85,9 +85,9 @@ def improve_from(
         near = candidate_lists(costs, prices, candidates, clock, reversible=True)
     except OutOfTime:
         return 0, [list(cycle) for cycle in cycles]
-    graph = Graph(costs, Rules(m, m, 3, reversible=True, lengths=lengths if m > 1 else ()), (prices, prices), near)
+    graph = Graph(costs, CoverRules(m, m, 3, reversible=True, lengths=lengths if m > 1 else ()), (prices, prices), near)
     fresh = random_tours(costs, graph, {}, seed, clock) if m == 1 else iter(())
-    return Search(graph, clock, seed, effort, target).run([cycles], fresh)
+    return LocalSearch(graph, clock, seed, effort, target).run([cycles], fresh)
 
 
 def random_tours(costs: FloatArray, graph: Graph, x: dict[Link, float], seed: int, clock: Clock) -> Iterator[Cycles]:

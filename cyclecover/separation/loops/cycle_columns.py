@@ -33,7 +33,7 @@ class CyclePrices:
 
 
 @dataclass(frozen=True, eq=False)
-class CycleColumns:
+class ColumnGeneration:
     """The end of column generation. ``prices`` belong with ``relaxation.duals``, also after a stop.
 
     ``formulation`` holds the generated cycles, and ``loop`` the generated rows.
@@ -45,7 +45,7 @@ class CycleColumns:
     prices: CyclePrices
 
 
-def generate_columns(formulation: CycleColumnModel, loop: CutLoop, seed: int = 0) -> CycleColumns:
+def generate_columns(formulation: CycleColumnModel, loop: CutLoop, seed: int = 0) -> ColumnGeneration:
     """Add rows, edges and cycles until none is wanted, or until the clock stops the loop."""
     rng = np.random.default_rng(seed)
     known = {tuple(edges_of([cycle])) for cycle in formulation.cycles}
@@ -61,7 +61,7 @@ def generate_columns(formulation: CycleColumnModel, loop: CutLoop, seed: int = 0
         feasible = relaxation.status == "optimal"
         multipliers = loop.solution.duals if feasible else _ray(loop)
         if multipliers is None:
-            return CycleColumns(formulation, loop, relaxation, prices)
+            return ColumnGeneration(formulation, loop, relaxation, prices)
         current = _cycle_prices(loop, multipliers)
         if feasible:
             duals, prices = relaxation.duals, current
@@ -75,13 +75,13 @@ def generate_columns(formulation: CycleColumnModel, loop: CutLoop, seed: int = 0
             break
         fresh = [cycle for cycle in (order[cycle].tolist() for cycle in found) if tuple(edges_of([cycle])) not in known]
         if not fresh and (cutting or not feasible):
-            return CycleColumns(formulation, loop, relaxation, prices)
+            return ColumnGeneration(formulation, loop, relaxation, prices)
         cutting = not fresh
         known.update(tuple(edges_of([cycle])) for cycle in fresh)
         if fresh:
             _add_cycles(formulation, loop, fresh)
     loop.oracles = oracles
-    return CycleColumns(formulation, loop, replace(relaxation, status="stopped", value=None, duals=duals), prices)
+    return ColumnGeneration(formulation, loop, replace(relaxation, status="stopped", value=None, duals=duals), prices)
 
 
 def _ray(loop: CutLoop) -> FloatArray | None:

@@ -19,7 +19,7 @@ from cyclecover.lp.pricing import outside_the_core, reduced_cost_bands
 from cyclecover.lp.rational import as_fractions, as_meant, over_one_denominator, whole_matrix
 from cyclecover.models.cuts import Cut
 from cyclecover.models.cycle_columns import CycleColumnModel
-from cyclecover.separation.subtours import exactly_underfed
+from cyclecover.separation.subtours import exactly_violated_subtours
 from cyclecover.support.arrays import IntArray, Link
 
 _MOST_ROUNDS = 300
@@ -108,7 +108,9 @@ def _subtour_rows(loop: CutLoop, primal: list[Fraction]) -> Iterator[Cut]:
         needs = [Fraction(1)] * formulation.n
         if hasattr(loop.stated, "r"):
             needs = [1 - primal[column] for column in loop.bridge.columns(loop.stated.r.values())]
-        yield from map(formulation.cut, exactly_underfed(x, needs, getattr(formulation, "roots", (0,)), loop.clock))
+        yield from map(
+            formulation.cut, exactly_violated_subtours(x, needs, getattr(formulation, "roots", (0,)), loop.clock)
+        )
 
 
 def _reduced_costs(loop: CutLoop, duals: Duals, tails: IntArray, heads: IntArray, matrix: Any) -> tuple[Any, int]:

@@ -11,7 +11,7 @@ import pytest
 import cyclecover as cc
 from cyclecover.methods.k_cycles import laminar
 from cyclecover.methods.k_cycles.root_sets import root_sets_from
-from cyclecover.methods.k_cycles.run import Groundwork
+from cyclecover.methods.k_cycles.run import KCycleRun
 from cyclecover.models.ordered import OrderedModel
 from cyclecover.models.rooted import RootedModel
 from cyclecover.separation.loops.directed import directed_loop
@@ -151,8 +151,8 @@ def test_the_guarantee_is_the_papers_ratio(k, epsilon, ratio):
     ],
 )
 def test_a_note_names_the_start_that_won_unless_it_is_the_algorithms(monkeypatch, method, position, origin, walks):
-    instance, search = cc.read(REPOSITORY / "instances" / "roads.atsp"), Groundwork.improved_from
-    monkeypatch.setattr(Groundwork, "improved_from", lambda *arguments: (position, search(*arguments)[1]))
+    instance, search = cc.read(REPOSITORY / "instances" / "roads.atsp"), KCycleRun.improved_from
+    monkeypatch.setattr(KCycleRun, "improved_from", lambda *arguments: (position, search(*arguments)[1]))
     own, improved = (cc.solve(instance, method=method, walks=walks, improve=on) for on in (False, True))
     assert improved.value < own.value
     assert own.notes == []

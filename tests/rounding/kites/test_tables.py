@@ -6,7 +6,7 @@ from itertools import combinations
 
 import pytest
 
-from cyclecover.rounding.kites.moves import Move, candidate_moves, passes_first_test, second_score
+from cyclecover.rounding.kites.moves import KiteMove, candidate_moves, passes_first_test, second_score
 from cyclecover.rounding.kites.tables import Position, best_move, best_split
 from tests.rounding.kites.structures import is_path_set, traces
 
@@ -56,7 +56,7 @@ def test_a_two_side_move_serves_where_no_one_side_move_does():
         for move in candidate_moves(4, kept)
         if passes_first_test(4, move, 1, ()) and second_score(4, kept, move, (0, 2), (2,)) == 0
     ]
-    assert Move(((0, 3), (1, 2)), ((0, 2),)) in serving
+    assert KiteMove(((0, 3), (1, 2)), ((0, 2),)) in serving
     assert all(len(move.to_second) == 2 for move in serving)
     assert best_move(Position(4, kept, (0, 2), (1, 2)), 1, ()) == (serving[0], 0)
 

@@ -1,4 +1,4 @@
-"""The triangle inequality, on which skipping a repeated vertex rests."""
+"""Properties of the costs that methods rest on: the triangle inequality, and the absence of negative cycles."""
 
 from weakref import WeakKeyDictionary
 

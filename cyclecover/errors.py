@@ -1,4 +1,4 @@
-"""The one family of errors that the package raises."""
+"""The errors that the package raises, and its one warning."""
 
 import sys
 import warnings

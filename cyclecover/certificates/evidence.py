@@ -1,4 +1,4 @@
-"""Reading a certificate that may be forged: every accessor checks what it returns."""
+"""Reading a certificate that may be forged. Every function here checks the shape of what it returns."""
 
 import re
 from collections.abc import Mapping

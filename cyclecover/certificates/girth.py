@@ -1,4 +1,7 @@
-"""The shortest cycle under reduced costs, which is what a price on cycles is checked against."""
+"""The shortest cycle under reduced costs, against which the dual of the row "at least m cycles" is checked.
+
+Only results saved by release 0.1.0 hold such duals. Newer ones count cycles in their tree: see ``cycles/``.
+"""
 
 import math
 from collections.abc import Mapping, Sequence

@@ -1,4 +1,8 @@
-"""What a proof may ask of the checker. The limits keep a hostile one under 1 GB, and its time in step with its size."""
+"""What a proof may ask of the checker. The limits keep a hostile one under 1 GB, and its time in step with its size.
+
+*Work* is counted in entries of 64-bit arrays that are passed over. A proof earns some for each number that it holds,
+and each step, row and branch spends some.
+"""
 
 import math
 from collections.abc import Sequence
@@ -18,6 +22,8 @@ LARGEST_PROOF = 1_500
 """The most vertices."""
 
 _LARGEST_SCALE = 1_200
+"""Enough to make the smallest double a whole number."""
+
 _DEEPEST = 2_000
 _MOST_HELD = 4_000_000
 """Machine words in one array of numbers, and variables in all boxes that wait."""
@@ -31,6 +37,7 @@ _MOST_PARTS = 1_000
 _FREE_WORK = 300_000_000
 _WORK_PER_NUMBER = 3_000
 _MOST_WORK = 5_000_000_000
+"""The work that any proof may ask for, what each of its numbers adds, and the most in all: about half a minute."""
 
 
 def read_scale(proof: Any) -> int:
@@ -41,7 +48,10 @@ def read_scale(proof: Any) -> int:
 
 
 def scaled_cutoff(instance: Instance, problem: Problem, bound: Fraction | None, scale: int) -> int | None:
-    """Return the most that a cover which beats the bound can cost. Each costs a multiple of the common divisor."""
+    """Return the most that a cover which beats the bound can cost, times 2^scale; None if any cover would.
+
+    Every cover costs a multiple of the costs' common divisor, so this is the last such multiple below the bound.
+    """
     if bound is None:
         return None
     step = common_divisor(instance.costs)
@@ -62,7 +72,7 @@ def count_numbers(data: Any) -> int:
 
 
 def _words(magnitude_bits: int) -> int:
-    """Return what an entry costs, beside one of 64 bits."""
+    """Return how many times as much time and memory an integer of this length takes as one of 64 bits."""
     return 1 if magnitude_bits <= 62 else 6 + magnitude_bits // 32
 
 
@@ -86,7 +96,11 @@ def step_work(variables: int, passes: int) -> int:
 def is_affordable(
     instance: Instance, problem: Problem, scale: int, numbers: int, work: int, held: int, depth: int
 ) -> bool:
-    """Whether a tree stays within the limits, given the work of its steps and its largest path. A search asks this."""
+    """Whether the checker will accept a tree's size. A search asks this before it saves its proof.
+
+    The tree has so many ``numbers``, its steps take this ``work``, the boxes that wait at any one time have ``held``
+    variables, and at most ``depth`` of them wait.
+    """
     n, words = instance.n, _cost_words(instance, problem, scale)
     # A third is kept for building rows and for branches.
     fits = 1.5 * work * words <= _work_allowed(n, problem, numbers) and abs(scale) <= _LARGEST_SCALE

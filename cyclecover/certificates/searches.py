@@ -1,4 +1,7 @@
-"""Claims that rest on a search: followed if they come with a proof, and otherwise at least not plainly false."""
+"""Claims that rest on a search.
+
+One that comes with a proof is followed. One without is reported as not checked, or rejected if it is plainly false.
+"""
 
 from dataclasses import dataclass
 from fractions import Fraction

@@ -1,4 +1,4 @@
-"""The dynamic program over subsets, repeated."""
+"""The check of a result from the dynamic program over subsets: run it again, with code of the checker's own."""
 
 from fractions import Fraction
 from typing import Any

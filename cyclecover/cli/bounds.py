@@ -11,8 +11,9 @@ from cyclecover.cli.options import ProblemFlags, check_outputs
 from cyclecover.cli.progress import live_progress
 from cyclecover.cli.source import SourceFlags
 from cyclecover.comparison.custom import ModelSource
-from cyclecover.comparison.names import BOUNDS, CUT_FAMILIES, known_names, model_name
+from cyclecover.comparison.names import BOUNDS, known_names, model_name
 from cyclecover.errors import InputError
+from cyclecover.methods.catalogue import CUT_FAMILIES
 
 EXAMPLES = [
     "cyclecover bounds roads.atsp",

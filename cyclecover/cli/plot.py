@@ -16,7 +16,7 @@ from cyclecover.cli.progress import live_progress
 from cyclecover.cli.source import SourceFlags
 from cyclecover.errors import InputError
 from cyclecover.instance import Instance
-from cyclecover.methods.catalogue import family_of
+from cyclecover.methods.catalogue import problem_kind
 from cyclecover.problem import Problem
 from cyclecover.support.labels import printable
 
@@ -174,7 +174,7 @@ def _solved(instance: Instance, show: str, problem: ProblemFlags, how: MethodFla
         how = replace(how, method=methods[0]) if how.method == "approx" else how
         asked = Problem.of(**keywords).on(instance)
         try:
-            family_of(instance, asked, how.method)
+            problem_kind(instance, asked, how.method)
         except InputError as error:
             reason = str(error).partition("; ")[0]
             raise InputError(f"cannot draw {show}: {reason}; change the problem, or the picture") from None

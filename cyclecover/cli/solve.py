@@ -14,6 +14,8 @@ from cyclecover.cli.progress import live_progress
 from cyclecover.cli.source import SourceFlags
 from cyclecover.errors import InputError
 
+_CUTS = "Also separate this family in the exact search, such as lifted-cycles. Repeatable."
+
 _FREE_SECONDS = 0.5
 """Reading that takes longer than this comes off the time limit."""
 
@@ -23,7 +25,7 @@ EXAMPLES = [
     "cyclecover solve points.csv -m 5 --method exact --time-limit 60",
     "cyclecover solve weights.tsp --max --tour best.tour",
 ]
-SECTIONS = {"The method": ("jobs", "scheduler")}
+SECTIONS = {"The method": ("cuts", "jobs", "scheduler")}
 
 
 def command(
@@ -33,6 +35,7 @@ def command(
     json: Annotated[bool, Option("--json", help="Print the result as JSON instead of a summary.")] = False,
     output: Annotated[Path | None, Option("-o", "--output", metavar="FILE", help="Save the result JSON.")] = None,
     tour: Annotated[Path | None, Option(metavar="FILE", help="Save the cover as a TSPLIB tour file.")] = None,
+    cuts: Annotated[list[str] | None, Option(metavar="FAMILY", help=_CUTS)] = None,
     jobs: Annotated[int | None, Option(metavar="N", help="Spread --roots all over N processes.")] = None,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Spread --roots all over a Dask cluster.")] = None,
 ) -> None:
@@ -46,6 +49,7 @@ def command(
     started = time.perf_counter()
     instance = source.load()
     keywords = problem.keywords(instance) | how.keywords(instance)
+    keywords["cuts"] = [name for names in cuts or () for name in names.split(",")]
 
     from cyclecover.formats import write_result, write_tour
     from cyclecover.methods.dispatch import solve

@@ -19,16 +19,18 @@ from cyclecover.clock import Clock, Progress
 from cyclecover.comparison.custom import CustomModel
 from cyclecover.comparison.findings import Counterexample, ModelCheck
 from cyclecover.comparison.probing import Probe, link_counts, orientations
-from cyclecover.comparison.request import Request, listed
+from cyclecover.comparison.request import Request
 from cyclecover.comparison.row_spec import RowSpec
 from cyclecover.comparison.small_covers import Candidate, candidates, is_exhaustive
 from cyclecover.comparison.solving import row_name
 from cyclecover.errors import InputError
 from cyclecover.instance import Instance
 from cyclecover.lp.point import VIOLATION, Oracle
+from cyclecover.methods.further_rows import listed
 from cyclecover.models.user_model import UserModel
 from cyclecover.models.user_rules import Rule
 from cyclecover.problem import LabelledLinks, Problem, whole_number
+from cyclecover.separation.family import CutFamily
 from cyclecover.support.arrays import FloatArray, Link
 
 LARGEST_SIZE = 20
@@ -55,7 +57,7 @@ def check_model(
     symmetric: bool = False,
     seed: int = 0,
     constraints: Iterable[Rule] = (),
-    cuts: Iterable[Oracle | str] = (),
+    cuts: Iterable[Oracle | str | type[CutFamily]] = (),
     progress: Callable[[Progress], None] | None = None,
 ) -> ModelCheck:
     """Test a formulation against every cover of some small graphs, and show the smallest counterexample.
@@ -105,12 +107,12 @@ def check_model(
         try:
             with clock.stage(f"{n} vertices"), spec.naming_the_model():
                 trial = _Trial(spec, rng)
-                intruder = None if found else trial.intruder()
-                faults = list(trial.mistreated_covers())
+                false_solution = None if found else trial.false_solution()
+                faults = list(trial.wrong_covers())
                 if (
                     sparse
-                    and intruder
-                    and any(spec.request.instance.costs[link] == np.inf for link in intruder.x if max(link) < n)
+                    and false_solution
+                    and any(spec.request.instance.costs[link] == np.inf for link in false_solution.x if max(link) < n)
                 ):
                     raise InputError("x may use links that are missing")
         except InputError as error:
@@ -120,7 +122,7 @@ def check_model(
             continue
         tried.append(n)
         covers, others = covers + len(trial.covers), others + len(trial.others) * (found is None)
-        found = found or next((fault for fault, _ in faults), intruder)
+        found = found or next((fault for fault, _ in faults), false_solution)
         if not (gives_bounds := not any(worse for _, worse in faults)):
             break
     if sampled := [n for n in tried if not is_exhaustive(request_on(_costs(n, rng, symmetric)))]:
@@ -201,19 +203,19 @@ class _Trial:
     def _milp(self) -> Probe:
         return self._probe(integer=True)
 
-    def intruder(self) -> Counterexample | None:
+    def false_solution(self) -> Counterexample | None:
         """Find a whole solution that is no cover: one with a wrong degree, or else one among those with the right."""
         for weights, least, most, fault in self._degree_tests():
             for sign, limit in ((1, least), (-1, -most)):
                 if limit > -math.inf and (x := self._below(sign * weights, limit)) is not None:
-                    return self._intruder(x, None, fault)
+                    return self._no_cover(x, None, fault)
         for point in self.others:
             for cycles in orientations(point.cycles, reversible=self._directed and self._graph.symmetric):
                 if not isinstance(self._value(x := link_counts(cycles, directed=self._directed)), list):
-                    return self._intruder(x, cycles, point.fault)
+                    return self._no_cover(x, cycles, point.fault)
         return None
 
-    def _intruder(self, x: Mapping[Link, int], cycles: Any, fault: str | None) -> Counterexample:
+    def _no_cover(self, x: Mapping[Link, int], cycles: Any, fault: str | None) -> Counterexample:
         reason = f"this solution of the model is no cover, since {fault}"
         return Counterexample("solution is no cover", self._graph, dict(x), cycles, reason)
 
@@ -252,17 +254,17 @@ class _Trial:
         """Return the model's least objective at x, or else a list, which can ``explain`` why it is infeasible."""
         probe = self._lp
         while True:
-            if obstacle := probe.hold(x):
+            if obstacle := probe.fix(x):
                 return [obstacle]
             probe.loop.rounds.clear()
             if (value := probe.loop.iterate().value) is None:
-                return probe.culprits() if explain else []
+                return probe.conflicting_rows() if explain else []
             others = probe.loop.solution.primal[self._integers]
             if probe.loop.integer or (abs(others - others.round()) < VIOLATION).all():
                 return value
             probe = self._milp
 
-    def mistreated_covers(self) -> Iterator[tuple[Counterexample, bool]]:
+    def wrong_covers(self) -> Iterator[tuple[Counterexample, bool]]:
         """Yield the first cover that is too cheap and the first that is too dear or infeasible, saying which."""
         loop = self._lp.loop
         for _ in range(_OBJECTIVES if loop.oracles or loop.formulation.lazy else 0):

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 @dataclass
 class Custom(Definition):
-    """It is told the problem, so it applies to every one, and only its author knows its size."""
+    """A user's model. It is told the problem, so it applies to every one; and only its author knows how large it is."""
 
     model: CustomModel
     name: str = "model"
@@ -27,7 +27,7 @@ class Custom(Definition):
     def why_not(self, request: Request) -> str | None:
         return None
 
-    def why_endless(self, request: Request, *, whole: bool) -> str | None:
+    def why_impossible(self, request: Request, *, whole: bool) -> str | None:
         return None
 
     def setup(self, request: Request) -> Setup:

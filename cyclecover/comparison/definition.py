@@ -21,16 +21,18 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Setup:
-    """A model before it is stated.
+    """What a bound's cut loop is made from.
 
     Attributes
     ----------
+    formulation, core
+        The model, and the links that it starts with. Pricing adds the others.
     families
-        Makes the model's own oracles for a loop. It is None without such rows.
+        Given the loop, returns the oracles for the model's own generated rows. None if it has no such rows.
     run
-        Runs the loop, if that takes more than rows and links.
-    exact_costs
-        Makes the matrix of exact costs, if the formulation's are off by up to ``cost_error`` each.
+        Runs the loop, for a model that generates more than rows and links.
+    exact_costs, cost_error
+        If the formulation's costs are rounded, a function that returns the true ones, and the largest error in one.
     """
 
     formulation: Formulation
@@ -49,11 +51,11 @@ class Definition(ABC):
     on_edges
         Whether x is on edges; None if only the stated model tells.
     revisits
-        Whether the model allows revisits itself when walks are asked for. Others are then on shortest paths.
+        Whether the model itself lets walks revisit a vertex. If not, it is stated on the shortest-path distances.
     counts_cycles
-        Whether it has the variables r.
+        Whether it has the variables r, which mark the lowest vertex of each cycle and so limit their number.
     stated_whole
-        Whether it is stated on all links at once.
+        Whether it cannot be priced, and so is stated on all links at once.
     unasked_vertices
         Beyond this size it runs only when it is named.
     """
@@ -67,7 +69,10 @@ class Definition(ABC):
     unasked_vertices: int | None = None
 
     def variant(self, request: Request, *, on_arcs: bool = False) -> Definition:
-        """Return what the name stands for on this problem; a model ``on_arcs`` if there is a choice."""
+        """Return the definition that this name means on a problem.
+
+        Given the choice, ``on_arcs`` asks for a directed one.
+        """
         return self
 
     @abstractmethod
@@ -79,12 +84,12 @@ class Definition(ABC):
         return None
 
     def why_large(self, request: Request) -> str | None:
-        """Return the size of a model that runs only when it is named."""
+        """Return the model's size, if it is so large that it should run only when the user names it."""
         most = self.unasked_vertices
         return f"more than {most:,} vertices" if most is not None and request.task.instance.n > most else None
 
-    def why_endless(self, request: Request, *, whole: bool) -> str | None:
-        """Return a refusal, with its remedy, of a model that cannot end. ``whole`` asks for it on all links."""
+    def why_impossible(self, request: Request, *, whole: bool) -> str | None:
+        """Return a message, if the model is too large to run even when named. ``whole`` asks for it on all links."""
         if (whole or self.stated_whole) and (count := self.variables(request)) > MOST_VARIABLES:
             return (
                 f"{self.name} would have about {count:,} variables on all links, and at most {MOST_VARIABLES:,} are "
@@ -107,7 +112,10 @@ class Definition(ABC):
         return "on the shortest-path closure" if request.task.problem.walks and not self.revisits else ""
 
     def settle(self, row: Bound, request: Request) -> Bound:
-        """Return the row of the bound, given the solved row of its model."""
+        """Return the bound's row, given the solved row of its model.
+
+        They differ only where many models make one bound.
+        """
         return row
 
 

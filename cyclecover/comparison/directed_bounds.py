@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 _UNASKED_VERTICES = 500
 _UNASKED_VARIABLES = 20_000
 _UNASKED_ROOT_SETS = 2000
+"""Beyond these sizes a model would hold up the whole table, so it runs only when it is named."""
 _NOT_FOR_M = "for directed cycles (-k)"
 _NEEDS_ROOTS = "for one cycle, or for given roots"
 
@@ -42,7 +43,7 @@ class AssignmentBound(Definition):
 
 
 class DirectedSubtour(AssignmentBound):
-    """Dantzig, Fulkerson and Johnson's rows."""
+    """The Dantzig–Fulkerson–Johnson model, whose value is the Held–Karp bound."""
 
     name = "subtour"
 
@@ -100,13 +101,13 @@ class Flow(Compact):
 class MultiFlow(Flow):
     """A flow for each vertex."""
 
-    def why_endless(self, request: Request, *, whole: bool) -> str | None:
-        refusal = super().why_endless(request, whole=whole)
+    def why_impossible(self, request: Request, *, whole: bool) -> str | None:
+        refusal = super().why_impossible(request, whole=whole)
         return refusal and f"{refusal}, or subtour, which has the same value"
 
 
 class Ordered(Definition):
-    """The relaxation that needs no roots."""
+    """The relaxation for at most k cycles without roots, in which each cycle's lowest vertex acts as its root."""
 
     name = "ordered"
     counts_cycles = True
@@ -130,7 +131,7 @@ class Ordered(Definition):
 
 
 class Rooted(Definition):
-    """P(S), which always allows revisits."""
+    """The first paper's relaxation P(S) for the roots S. It always allows revisits."""
 
     name = "rooted"
     revisits = True
@@ -173,12 +174,12 @@ class BestRooted(Rooted):
             return f"more than {_UNASKED_ROOT_SETS:,} root sets"
         return super().why_large(request)
 
-    def why_endless(self, request: Request, *, whole: bool) -> str | None:
+    def why_impossible(self, request: Request, *, whole: bool) -> str | None:
         from cyclecover.methods.k_cycles.root_sets import MANY_ROOT_SETS, count_root_sets
 
         if count_root_sets(request.task) > MANY_ROOT_SETS:
             return f"best-rooted would try more than {MANY_ROOT_SETS:,} root sets; lower -k, or use ordered"
-        return super().why_endless(request, whole=whole)
+        return super().why_impossible(request, whole=whole)
 
     def describe(self, request: Request) -> str:
         if request.roots is None and (least := request.least_rooted) is not None:
@@ -186,7 +187,7 @@ class BestRooted(Rooted):
         return ""
 
     def settle(self, row: Bound, request: Request) -> Bound:
-        """Take the value that holds for every root set. It is exact if the best set reaches it."""
+        """Report the least value over all root sets. The solved model of the best set must confirm it."""
         from cyclecover.comparison.precision import RELATIVE_ERROR, imprecise
 
         if request.roots is not None or (least := request.least_rooted) is None or row.value is None:

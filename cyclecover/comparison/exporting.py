@@ -52,6 +52,7 @@ from cyclecover.models.rooted import RootedModel
 from cyclecover.models.user_model import UserModel
 from cyclecover.models.user_rules import Rule
 from cyclecover.problem import LabelledLinks, Problem
+from cyclecover.separation.family import CutFamily
 from cyclecover.separation.loops.exact_value import exact_value
 from cyclecover.support.labels import printable
 from cyclecover.version import __version__
@@ -104,7 +105,7 @@ def export(
     time_limit: float | None = None,
     seed: int = 0,
     constraints: Iterable[Rule] = (),
-    cuts: Iterable[Oracle | str] = (),
+    cuts: Iterable[Oracle | str | type[CutFamily]] = (),
     progress: Callable[[Progress], None] | None = None,
 ) -> ModelFile:
     """Write a model so that any solver finds the value that ``bounds`` reports. The keywords are the same.

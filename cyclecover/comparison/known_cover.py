@@ -1,4 +1,4 @@
-"""A cover that takes only seconds to find: what gaps are measured against, and a test of users' models."""
+"""A cover that takes only seconds to find. Gaps are measured against it, and users' models are tested with it."""
 
 import math
 from dataclasses import dataclass, field, replace
@@ -27,6 +27,7 @@ _EXACT_VERTICES = 1000
 """Beyond this size, the seconds are better spent on improving a cover than on proving it."""
 
 _ORIENTATIONS = 16
+"""On symmetric costs each cycle can run either way. Only so many of those combinations are tried."""
 
 
 @dataclass(frozen=True)
@@ -109,15 +110,15 @@ class KnownCover:
         ways = list(islice(orientations(self.cycles, reversible=graph.symmetric), _ORIENTATIONS))
         points = [link_counts(cycles, directed=loop.formulation.directed) for cycles in ways]
         for x in points:
-            if (obstacle := probe.hold(x)) is None and loop.bridge.solve(loop.clock).status != "infeasible":
+            if (obstacle := probe.fix(x)) is None and loop.bridge.solve(loop.clock).status != "infeasible":
                 objections = []
                 break
-            objections = objections or ([obstacle] if obstacle else probe.culprits())
+            objections = objections or ([obstacle] if obstacle else probe.conflicting_rows())
         if not passed:
             if not objections:
                 return
             loop.bridge.remove_rows(lazy.row for lazy in loop.lazy)
-            if not any(probe.hold(x) is None and loop.bridge.solve(loop.clock).status == "optimal" for x in points):
+            if not any(probe.fix(x) is None and loop.bridge.solve(loop.clock).status == "optimal" for x in points):
                 return
         finding = "is infeasible" if row.value is None else f"has the value {shown(row.value)}"
         cause = f"is ruled out by {'; '.join(objections)}" if objections else "has another value in its objective"

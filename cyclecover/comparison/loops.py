@@ -13,6 +13,7 @@ from cyclecover.lp.loop import CutLoop
 from cyclecover.lp.point import Oracle
 from cyclecover.models.user_rules import Rule
 from cyclecover.problem import LabelledLinks, Problem
+from cyclecover.separation.family import CutFamily
 
 
 def cut_loop(
@@ -31,7 +32,7 @@ def cut_loop(
     start: Hashable | None = None,
     end: Hashable | None = None,
     constraints: Iterable[Rule] = (),
-    cuts: Iterable[Oracle | str] = (),
+    cuts: Iterable[Oracle | str | type[CutFamily]] = (),
     time_limit: float | None = None,
     seed: int = 0,
 ) -> CutLoop:

@@ -13,7 +13,7 @@ from cyclecover.clock import Clock, Progress
 from cyclecover.comparison.instance_table import InstanceRow, InstanceTable
 from cyclecover.comparison.known_cover import given_optimum
 from cyclecover.comparison.one_instance import chosen_rows, table_of
-from cyclecover.comparison.request import Request, listed
+from cyclecover.comparison.request import Request
 from cyclecover.comparison.row_spec import RowSpec, custom_definitions
 from cyclecover.comparison.table import BoundTable
 from cyclecover.errors import InputError
@@ -21,8 +21,10 @@ from cyclecover.formats import read
 from cyclecover.formats.objects import as_instance
 from cyclecover.instance import Instance
 from cyclecover.lp.point import Oracle
+from cyclecover.methods.further_rows import listed
 from cyclecover.models.user_rules import Rule
 from cyclecover.problem import Problem, with_labels_of
+from cyclecover.separation.family import CutFamily
 from cyclecover.support.labels import printable
 
 
@@ -37,7 +39,7 @@ def compare(
     optima: Sequence[float | None] | Mapping[str, float] | None = None,
     gaps: bool = True,
     constraints: Iterable[Rule] = (),
-    cuts: Iterable[Oracle | str] = (),
+    cuts: Iterable[Oracle | str | type[CutFamily]] = (),
     progress: Callable[[Progress], None] | None = None,
     **problem: Any,
 ) -> InstanceTable:

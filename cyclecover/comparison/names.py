@@ -4,9 +4,9 @@ from collections.abc import Collection, Iterable
 
 from cyclecover.comparison.definition import Definition
 from cyclecover.comparison.directed_bounds import AssignmentBound, BestRooted, Compact, Flow, MultiFlow, Ordered, Rooted
-from cyclecover.comparison.families import FAMILIES
 from cyclecover.comparison.undirected_bounds import CycleColumns, Matching, Subtour, TwoFactor
 from cyclecover.errors import InputError
+from cyclecover.methods.catalogue import cut_family_name
 
 DEFINITIONS: dict[str, Definition] = {
     definition.name: definition
@@ -32,23 +32,13 @@ DEFINITIONS: dict[str, Definition] = {
 BOUNDS = tuple(DEFINITIONS)
 """In the order in which they run, the slow ones last."""
 
-CUT_FAMILIES = tuple(FAMILIES)
-"""What can follow a bound's name after a ``+``."""
-
 
 def known_name(name: object, models: Collection[str] = ()) -> str:
     """Return a row's name as tables spell it: one of `BOUNDS` or of ``models``, then ``+`` and any cut families."""
     first, *families = map(str.strip, name.split("+")) if isinstance(name, str) else [""]
     if first not in models and (first := _spelt(first)) not in BOUNDS:
         raise InputError(f"there is no bound or model {name!r}; choose from {', '.join([*BOUNDS, *models])}")
-    return "+".join([first, *dict.fromkeys(map(family_name, families))])
-
-
-def family_name(name: str) -> str:
-    """Return a cut family's name as `CUT_FAMILIES` spells it."""
-    if (spelt := _spelt(name).replace("two-", "2-")) not in FAMILIES:
-        raise InputError(f"there is no cut family {name!r}; choose from {', '.join(FAMILIES)}")
-    return spelt
+    return "+".join([first, *dict.fromkeys(map(cut_family_name, families))])
 
 
 def known_names(only: object, models: Collection[str] = ()) -> list[str]:

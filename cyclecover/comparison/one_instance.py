@@ -24,6 +24,7 @@ from cyclecover.lp.point import Oracle
 from cyclecover.models.user_rules import Rule
 from cyclecover.problem import LabelledLinks, Problem
 from cyclecover.result import InstanceInfo
+from cyclecover.separation.family import CutFamily
 
 _SECONDS_PER_LINK = 2e-8
 """About what a solve takes for its first cover, however short its time limit."""
@@ -51,7 +52,7 @@ def bounds(
     optimum: float | None = None,
     gaps: bool = True,
     constraints: Iterable[Rule] = (),
-    cuts: Iterable[Oracle | str] = (),
+    cuts: Iterable[Oracle | str | type[CutFamily]] = (),
     progress: Callable[[Progress], None] | None = None,
 ) -> BoundTable:
     """Compare the LP bounds on a problem's optimum.
@@ -156,7 +157,7 @@ def _left_out(spec: RowSpec, named: bool) -> Bound | None:
         return Bound(row_name(spec), "not_applicable", note=reason)
     if not named and (size := spec.definition.why_large(spec.request)) is not None:
         return Bound(row_name(spec), "too_large", note=size)
-    if refusal := spec.definition.why_endless(spec.request, whole=spec.whole):
+    if refusal := spec.definition.why_impossible(spec.request, whole=spec.whole):
         return Bound(row_name(spec), "too_large", note=refusal)
     return None
 

@@ -24,9 +24,14 @@ from cyclecover.support.arrays import FloatArray, Link
 IMPRECISE = "the costs span too many orders of magnitude for the LP solver; leave forbidden links out, or write inf"
 
 RELATIVE_ERROR = 1e-6
-_REFINEMENTS = 5
+"""If the duals' error is a larger share of the value, the solver cannot have seen the costs that matter."""
+
+_REFINEMENTS, _TIGHTEST = 5, 1e-10
+"""How often a loop is run again, and the finest dual tolerance that HiGHS accepts."""
+
 _ROUNDING = 2.0**-50
-_TIGHTEST = 1e-10
+"""The relative error of a sum of doubles, taken as four times that of one."""
+
 _VISIBLE = 1e-13
 """In its own units, HiGHS reports duals that are much smaller than this as 0."""
 
@@ -50,7 +55,11 @@ def run_precisely(loop: CutLoop, setup: Setup) -> Relaxation:
 
 @dataclass(frozen=True)
 class Accuracy:
-    """How far a finished loop's value may lie from the LP's optimum, beside the ``size`` of that value."""
+    """How far a finished loop's value may lie from the LP's true optimum.
+
+    The error comes ``from_duals`` that are not quite feasible, and ``from_rounding`` in the sums. It is judged against
+    the ``size`` of the value.
+    """
 
     from_duals: float
     from_rounding: float
@@ -79,7 +88,7 @@ class Accuracy:
 
     @property
     def trusted(self) -> bool:
-        """Whether the value can be shown without exact arithmetic: it is far from passing a cover by one unit."""
+        """Whether the error is so small that the value can be shown as it is, without exact arithmetic."""
         return self.error <= min(0.01, 1e-8 * self.size)
 
 
@@ -89,7 +98,7 @@ def imprecise(row: Bound) -> Bound:
 
 
 def _misplaced_dual(loop: CutLoop) -> float:
-    """Return the largest reduced cost or row's dual that does not push against a bound."""
+    """Return the largest dual or reduced cost that breaks complementary slackness, or has the wrong sign."""
     primal, reduced, duals = loop.solution.primal, loop.solution.reduced, loop.solution.duals
     if not len(primal):
         return 0.0
@@ -102,7 +111,7 @@ def _misplaced_dual(loop: CutLoop) -> float:
 
 
 def _overcharge(loop: CutLoop) -> float:
-    """Return by how much the duals overcharge a link outside the core."""
+    """Return how far below 0 the reduced cost of a link outside the LP is, at worst."""
     if not loop.formulation.priceable:
         return 0.0
     bands = outside_the_core(loop.formulation, _bands(loop), (loop.tails, loop.heads))

@@ -1,4 +1,4 @@
-"""Holding a model's x at a cover, to learn whether the model admits it and, if not, which rows object."""
+"""Fixing a model's x at a cover, to learn whether the model admits that cover and, if not, which rows rule it out."""
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
@@ -12,7 +12,7 @@ from cyclecover.lp.point import VIOLATION
 from cyclecover.support.arrays import Cycles, Link, arcs_of, edge
 from cyclecover.support.labels import printable
 
-_MOST_CULPRITS = 5
+_MOST_ROWS_NAMED = 5
 
 
 class Probe:
@@ -24,7 +24,7 @@ class Probe:
         self.lower, self.upper = bounds_of(loop.bridge.variables[: len(loop.links)])
         self._x = np.zeros(len(loop.links))
 
-    def hold(self, x: Mapping[Link, int]) -> str | None:
+    def fix(self, x: Mapping[Link, int]) -> str | None:
         """Fix x, or else say what the model lacks for that."""
         if missing := [link for link in x if link not in self.column_of]:
             return f"the lack of a variable x[{missing[0][0]},{missing[0][1]}]"
@@ -40,7 +40,7 @@ class Probe:
         lower, upper = np.maximum(self.lower, least), np.minimum(self.upper, most)
         self.loop.bridge.set_bounds(np.arange(len(lower)), np.minimum(lower, upper), upper)
 
-    def culprits(self) -> list[str]:
+    def conflicting_rows(self) -> list[str]:
         """After an infeasible solve, name a row on x alone that is broken, or rows that cannot all hold."""
         loop, block = self.loop, self.loop.bridge.row_block()
         rows = np.repeat(np.arange(len(block.lower)), np.diff(block.starts, append=len(block.values)))
@@ -53,10 +53,10 @@ class Probe:
         origins = {id(lazy.row): lazy.origin for lazy in loop.lazy}
         origins |= {id(row): f"a {printable(cut.family)} cut" for cut, row in loop.cuts.items()}
         names = []
-        for row in (loop.bridge.rows[number] for number in numbers[:_MOST_CULPRITS].tolist()):
+        for row in (loop.bridge.rows[number] for number in numbers[:_MOST_ROWS_NAMED].tolist()):
             text = " ".join(printable(row.expr).split())
             names.append(f"{origins.get(id(row)) or printable(row.name)}: {text[:160]}{' …' * (len(text) > 160)}")
-        return names + [f"{len(numbers) - _MOST_CULPRITS} more rows"] * (len(numbers) > _MOST_CULPRITS)
+        return names + [f"{len(numbers) - _MOST_ROWS_NAMED} more rows"] * (len(numbers) > _MOST_ROWS_NAMED)
 
 
 def link_counts(cycles: Cycles, *, directed: bool) -> Counter[Link]:

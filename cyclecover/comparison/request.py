@@ -1,7 +1,6 @@
-"""One call of ``bounds``, ``export`` or ``cut_loop``, with the groundwork that its models share."""
+"""One call of ``bounds``, ``export`` or ``cut_loop``, with the work that its models share, such as the assignment."""
 
 import math
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -10,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from cyclecover.clock import Clock
-from cyclecover.comparison.names import family_name
 from cyclecover.cost_checks import negative_cycle
 from cyclecover.errors import InputError
 from cyclecover.formats.objects import as_instance
@@ -18,6 +16,7 @@ from cyclecover.instance import Instance, minimised
 from cyclecover.lp.assignment import Assignment, solve_assignment
 from cyclecover.lp.point import Oracle
 from cyclecover.lp.rational import whole_matrix
+from cyclecover.methods.further_rows import FurtherRows
 from cyclecover.methods.k_cycles.root_sets import LeastRooted, least_rooted
 from cyclecover.methods.obstacles import connectivity_obstacle, refuse_unbounded_walks
 from cyclecover.methods.task import Task
@@ -25,6 +24,7 @@ from cyclecover.models.formulation import Prices
 from cyclecover.models.user_rules import Rule
 from cyclecover.problem import Problem, whole_number
 from cyclecover.rounding.directed import shortest_paths
+from cyclecover.separation.family import CutFamily
 from cyclecover.separation.loops.directed import directed_core
 from cyclecover.side_constraints import Reduction, reduce
 from cyclecover.support.arrays import FloatArray, Link
@@ -35,14 +35,15 @@ _HUGE = 1e9
 
 @dataclass(frozen=True)
 class Request:
-    """A problem on an instance, with the rows to add. The groundwork may raise `OutOfTime`.
+    """A problem on an instance, with the rows to add. The shared work is done on first use, and may raise `OutOfTime`.
 
     Attributes
     ----------
     task
-        The problem without side constraints that ``reduction`` turns it into. The models are of that.
+        The same problem on a graph that has the side constraints built in; see ``reduction``. Models are stated on
+        that.
     rules, oracles, families
-        The user's constraints and cut families, and the names of the standard families for every row.
+        What is added to every model; see `FurtherRows`.
     true_costs
         Whether someone will look at the model, so that it should hold the costs as they are.
     """
@@ -53,7 +54,7 @@ class Request:
     task: Task
     rules: tuple[Rule, ...] = ()
     oracles: tuple[Oracle, ...] = ()
-    families: tuple[str, ...] = ()
+    families: tuple[type[CutFamily], ...] = ()
     true_costs: bool = False
 
     @classmethod
@@ -74,12 +75,10 @@ class Request:
         reduction = _reduced(instance, problem)
         task = Task(reduction.instance, reduction.problem, clock, whole_number(seed, "the seed", 0))
         refuse_unbounded_walks(task)
-        families = tuple(family_name(name) for name in listed(cuts) if isinstance(name, str))
-        oracles = _functions([each for each in listed(cuts) if not isinstance(each, str)], "cuts")
-        rules = _functions(listed(constraints), "constraints")
-        if reduction.halfway and (rules or oracles):
+        rows = FurtherRows.of(constraints, cuts)
+        if reduction.halfway and (rows.rules or rows.oracles):
             raise InputError("with walks, your rows would not count a forced arc; force it in a rule, with .setlb(1)")
-        return cls(instance, problem, reduction, task, rules, oracles, families, true_costs)
+        return cls(instance, problem, reduction, task, rows.rules, rows.oracles, rows.families, true_costs)
 
     @property
     def extended(self) -> bool:
@@ -93,7 +92,10 @@ class Request:
 
     @cached_property
     def unrestricted(self) -> Instance:
-        """The task's graph with the links put back that side constraints removed, and all links to a path's joint."""
+        """The graph that a user's model is given, which may expect it to be complete.
+
+        It is the task's graph with the links put back that side constraints have removed. Rows then hold those at 0.
+        """
         changed, n = self.task.instance, self.instance.n
         if changed is self.instance or self.reduction.halfway:
             return changed
@@ -118,7 +120,10 @@ class Request:
 
     @property
     def undirected_cycles(self) -> int | None:
-        """The m of the undirected models, if they apply. A user's rows keep a symmetric tour directed."""
+        """The number of cycles for the models on edges, if they apply.
+
+        Not to a tour whose user has written rows on arcs.
+        """
         problem = self.task.problem
         return problem.m if self.extended else problem.undirected_cycles(self.task.instance)
 
@@ -161,7 +166,7 @@ class Request:
         return (best.leave, best.enter) if best is not None and self.takes_off(best.leave + best.enter) else None
 
     def takes_off(self, prices: FloatArray) -> bool:
-        """Whether these prices should be offsets. A rule may change the objective, which they are a part of."""
+        """Whether to take these prices off the costs. Not if there are rules, since a rule may change the objective."""
         return not self.rules and (not self.true_costs or bool(np.abs(prices).max() >= _HUGE))
 
     @cached_property
@@ -204,17 +209,3 @@ def _reduced(instance: Instance, problem: Problem) -> Reduction:
     costs, vertex = costs.copy(), missing[0][0]
     costs[vertex] = costs[:, vertex] = np.inf
     return replace(reduction, instance=replace(reduction.instance, costs=costs), forced_edges=())
-
-
-def listed(given: object) -> list[Any]:
-    """Take one thing or several."""
-    if given is None:
-        return []
-    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
-
-
-def _functions(functions: list[Any], keyword: str) -> tuple[Any, ...]:
-    for function in functions:
-        if not callable(function):
-            raise InputError(f"{keyword} holds a {type(function).__name__}; give a list of functions")
-    return tuple(functions)

@@ -1,4 +1,4 @@
-"""One row that was asked for: a definition, with the cut families that are added to it."""
+"""One row of a table as it was asked for, such as ``subtour+zero-half``: a model, and the cut families added to it."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -8,15 +8,16 @@ from typing import Any
 from cyclecover.comparison.custom import ModelSource, custom_model, is_file_and_name
 from cyclecover.comparison.custom_bound import Custom
 from cyclecover.comparison.definition import Definition, Setup
-from cyclecover.comparison.families import FAMILIES, Family
 from cyclecover.comparison.names import BOUNDS, DEFINITIONS, known_name, model_name
 from cyclecover.comparison.request import Request
 from cyclecover.comparison.users_graph import OracleOnUsersGraph, rule_on_users_graph
 from cyclecover.errors import InputError
 from cyclecover.lp.loop import CutLoop
+from cyclecover.methods.catalogue import cut_family
 from cyclecover.models.formulation import Formulation
 from cyclecover.models.user_model import UserModel
 from cyclecover.models.user_rules import with_constraints
+from cyclecover.separation.family import CutFamily, FamilyOracle, is_provable
 from cyclecover.separation.loops.b_matching import run_until_stopped
 from cyclecover.support.labels import printable
 from cyclecover.support.user_code import definition_of, function_name
@@ -24,17 +25,18 @@ from cyclecover.support.user_code import definition_of, function_name
 
 @dataclass(frozen=True)
 class RowSpec:
-    """A row of a request."""
+    """A bound's definition with its cut families, on one request. It sets up the row's cut loop."""
 
     request: Request
     definition: Definition
-    families: tuple[Family, ...]
+    families: tuple[type[CutFamily], ...]
 
     @classmethod
     def named(cls, name: str, request: Request, models: Mapping[str, Definition] | None = None) -> "RowSpec":
         """Look up a name that `known_name` returned."""
         first, *added = name.split("+")
-        families = tuple(FAMILIES[family] for family in dict.fromkeys([*added, *request.families]))
+        for_all = {family.name: family for family in request.families}
+        families = tuple(for_all.get(name) or cut_family(name) for name in dict.fromkeys([*added, *for_all]))
         definition = {**DEFINITIONS, **(models or {})}[first]
         return cls(request, definition.variant(request, on_arcs=any(each.on_arcs for each in families)), families)
 
@@ -64,7 +66,7 @@ class RowSpec:
         return self.definition.stated_whole or bool(self.request.rules)
 
     def why_not(self) -> str | None:
-        """Return the reason if this is no bound on the problem."""
+        """Return why this row is no bound on the problem, or None if it is one."""
         request, definition = self.request, self.definition
         if reason := definition.why_not(request):
             return reason
@@ -75,17 +77,19 @@ class RowSpec:
                 return f"{family.name} is for models that visit each vertex once"
             if family.on_arcs and definition.on_edges:
                 return f"{family.name} is on arcs, and this model is on edges"
-            if reason := family.why_not(request, definition):
+            if reason := family.why_not(request.task.instance, request.task.problem):
                 return reason
+            if is_provable(family) and request.roots is None and not definition.counts_cycles:
+                return f"for several cycles without roots, {family.name} needs the variables r"
         return None
 
     def require_runnable(self, *, whole: bool = False) -> None:
-        """Refuse a model that does not apply or cannot end. ``whole`` says that it is wanted on all links."""
+        """Refuse a model that does not apply, or is too large ever to finish. ``whole`` asks for it on all links."""
         if (reason := self.why_not()) is not None:
             others = ", ".join(name for name in BOUNDS if RowSpec.named(name, self.request).why_not() is None)
             remedy = f"use {others}" if others else "leave the cut families out"
             raise InputError(f"{self.name} does not apply to the {self.request.problem} ({reason}); {remedy}")
-        if refusal := self.definition.why_endless(self.request, whole=whole or self.whole):
+        if refusal := self.definition.why_impossible(self.request, whole=whole or self.whole):
             raise InputError(refusal)
 
     def setup(self) -> Setup:
@@ -107,7 +111,7 @@ class RowSpec:
         loop = CutLoop(formulation, (), core, integer=integer, clock=request.task.clock, seed=request.task.seed)
         loop.oracles = [
             *([] if setup.families is None else setup.families(loop)),
-            *(family.oracle(loop, request) for family in self.families),
+            *(FamilyOracle(family, loop, request.k, request.roots, request.task.seed) for family in self.families),
             *(OracleOnUsersGraph(oracle, formulation, request) for oracle in request.oracles),
         ]
         return loop
@@ -119,7 +123,7 @@ class RowSpec:
 
     @contextmanager
     def naming_the_model(self) -> Iterator[None]:
-        """Say which of a user's models a refusal is about, unless it says so itself."""
+        """Inside the block, put the name of the user's model into any `InputError` that lacks it."""
         try:
             yield
         except InputError as error:

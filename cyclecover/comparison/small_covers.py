@@ -1,4 +1,4 @@
-"""The whole points with the right degrees on a small graph, each with the reason if it is no cover."""
+"""The test points of ``check_model``: whole points with the right degrees, each with the reason if it is no cover."""
 
 from collections import Counter
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""From a row that was asked for to its value."""
+"""From a row that was asked for to its value, with its x and duals under the user's own labels."""
 
 import time
 from collections import Counter

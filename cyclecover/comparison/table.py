@@ -1,4 +1,4 @@
-"""The table that ``bounds`` returns: one instance, and a row for each bound."""
+"""What ``bounds`` returns: a table for one instance, with a row for each bound."""
 
 import json
 from collections.abc import Hashable, Iterator, Mapping, Sequence
@@ -36,7 +36,7 @@ class Bound:
     gap
         The distance from ``value`` to the table's reference, as a share of the reference.
     seconds
-        Wall time to state and solve the model, without the groundwork that the rows share: the assignment that picks
+        Wall time to state and solve the model, without the work that the rows share: the assignment that picks
         the first arcs, and the shortest paths for walks.
     rounds, cuts, cuts_by_family
         How many LPs were solved, and how many rows were generated.

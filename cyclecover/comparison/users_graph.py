@@ -1,4 +1,8 @@
-"""Rules and cut families see the user's own graph, as they do in ``solve``, not the one that side constraints leave."""
+"""Showing rules and cut functions the graph that the user gave.
+
+Models are stated on a graph with the side constraints built in: forbidden links are gone, and an open path has added
+vertices. A user's function was written for the original graph, and gets that in ``solve``. So it does here too.
+"""
 
 import copy
 from collections.abc import Iterator
@@ -14,7 +18,7 @@ from cyclecover.lp.point import Oracle, Point
 from cyclecover.models.cuts import Cut
 from cyclecover.models.formulation import Formulation, Model
 from cyclecover.models.user_rules import Rule
-from cyclecover.separation.user_cuts import CheckedOracle
+from cyclecover.separation.user_cuts import CheckedOracle, without_added_vertices
 
 
 def rule_on_users_graph(rule: Rule, request: Request, formulation: Formulation) -> Rule:
@@ -68,10 +72,7 @@ class OracleOnUsersGraph(CheckedOracle):
         self._joint = request.reduction.joint
 
     def __call__(self, point: Point) -> Iterator[Cut]:
-        n = self.formulation.n
-        real = np.maximum(point.tails, point.heads) < n
-        seen = Point(n, point.tails[real], point.heads[real], point.x[real], None if point.r is None else point.r[:n])
-        for cut in super().__call__(seen):
+        for cut in super().__call__(without_added_vertices(point, self.formulation.n)):
             crossing = [(v, added, term) for term in cut.terms for v in term.vertices for added in self._joint]
             links = [(v, added, -term.leaving) for v, added, term in crossing if term.leaving]
             if self.formulation.directed:

@@ -1,6 +1,10 @@
-"""Branch-and-cut, on arcs or on edges: one tree, whose root drops the links that its duals rule out."""
+"""Branch-and-cut for covers, on arcs or on edges: what `TreeSearch` needs to know about the problem.
+
+That is the network and its integer costs, the rows that define a cover, the cut families and the primal heuristics.
+"""
 
 import math
+from collections import Counter
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
@@ -12,32 +16,45 @@ import numpy as np
 from cyclecover.certificates.limits import is_affordable, scaled_cutoff
 from cyclecover.certificates.tree.box import Box
 from cyclecover.certificates.tree.network import Integers
-from cyclecover.certificates.tree.rows import forbidden_row
 from cyclecover.certificates.tree.steps import ProofStep, dual_bound
 from cyclecover.errors import OutOfTime
 from cyclecover.exact.decoding import walks_of
 from cyclecover.exact.integer_costs import IntegerCosts
 from cyclecover.exact.primal_heuristics import PrimalHeuristics
 from cyclecover.exact.search_input import SearchInput, SearchResult
-from cyclecover.exact.tree.node_lp import LP, DualStep, NodeLP
+from cyclecover.exact.tree.node_lp import NodeLP
 from cyclecover.exact.tree.nodes import TreeNode
-from cyclecover.exact.tree.pool import CutPool, DescribedRow
+from cyclecover.exact.tree.pool import CutPool
 from cyclecover.exact.tree.proof_log import ProofLog
 from cyclecover.exact.tree.search import Node, TreeSearch
-from cyclecover.exact.tree.separating import Separator
+from cyclecover.exact.tree.search_lp import DualStep, SearchLP
 from cyclecover.exact.twins import spread, twin_groups, ungroup
 from cyclecover.lp.point import Point
+from cyclecover.separation.family import CutFamily, DescribedRow, Hints, RowBuilder, violated_rows_of
+from cyclecover.separation.subtours import subtour_rows, subtours_for_search
+from cyclecover.separation.zero_half import ZeroHalf
 from cyclecover.support.arrays import Cycles, FloatArray, IntArray, Link, arcs_of
 
 _CORE_PER_NODE = 4
-_ROOT_SETS, _NODE_SETS = 800, 400
-_SETS_PER_NODE = 4
-_ROOT_CUTS, _NODE_CUTS = 40, 25
+"""Without an earlier LP to go by, the first LP has this many of the cheapest links at each node.
+
+Pricing adds others.
+"""
+
 _POOL_LEAST, _POOL_MOST = 0.02, 30
-"""At a fractional point, a row returns from the pool if it is broken by this much; and so many at a time."""
+"""At a fractional point, a row returns from the pool only if it is violated by this much, and only so many at a time.
+
+Less would have the LP take the same rows in and out for little gain.
+"""
 
 _STALE = 1000
-"""Once a better cover has cut the gap by this factor, the search ends, to begin again on finer numbers."""
+"""Once a better cover has cut the gap by this factor, a search on coarse costs ends, to begin again on finer ones."""
+
+_CANDIDATES_PER_NODE, _SHARE_OF_COST = 12, 0.05
+"""The local search is given so many links of least reduced cost.
+
+A basic dual leaves many far-fetched links at a reduced cost of 0, so this share of their cost breaks the ties.
+"""
 
 
 class _OutOfPatience(Exception):
@@ -53,27 +70,39 @@ def branch_and_cut(given: SearchInput, node_limit: float = math.inf, patience: f
 
 
 class BranchAndCut:
-    """The rules of one search, in which a node of the network is a group of interchangeable vertices."""
+    """One search, and the `SearchCallbacks` of its tree.
+
+    Attributes
+    ----------
+    groups
+        The vertices that each node of the network stands for. Interchangeable ones are merged; see ``twins``.
+    directed
+        Whether the variables are arcs.
+    """
 
     def __init__(self, given: SearchInput, patience: float) -> None:
         self.given, self._patience = given, patience
         instance, problem, user_rows = given.instance, given.problem, given.user_rows
         is_plain = user_rows is None and (problem.m or 1) == 1
-        may_merge = is_plain and not given.textbook
+        may_merge = is_plain and not (given.textbook or given.families)
         self.groups = twin_groups(given.costs) if may_merge else [[vertex] for vertex in range(instance.n)]
         self.merged = len(self.groups) < instance.n
         self._node_of = np.empty(instance.n, dtype=np.intp)
         for node, group in enumerate(self.groups):
             self._node_of[group] = node
         # With a variable for each edge, a cycle and its reverse are one solution, and the search is much shorter.
-        self.directed = problem.m is None and not (is_plain and instance.symmetric)
+        on_edges = is_plain and instance.symmetric and not any(family.on_arcs for family in given.families)
+        self.directed = problem.m is None and not on_edges
         self.scaled = IntegerCosts.of(given, self.groups, self.directed)
         self.network = self.scaled.network
-        self._separator = Separator(self.network, given.seed)
+        self.build = RowBuilder(self.network)
+        self.zero_half = ZeroHalf(self.build, given.clock, given.seed)
+        self._asked_for = [each(self.build, given.clock, given.seed) for each in given.families if each is not ZeroHalf]
+        self._row_counts = Counter(dict.fromkeys((each.name for each in given.families), 0))
         self._cutoff: tuple[Fraction | None, int | None] = (None, None)
         self._first_cutoff = self.cutoff
         self._heuristics = PrimalHeuristics(given)
-        self._order: tuple[Cycles | None, list[IntArray]] = (None, [])
+        self._order: tuple[Cycles | None, IntArray | None] = (None, None)
 
     @property
     def cutoff(self) -> int | None:
@@ -86,33 +115,38 @@ class BranchAndCut:
         return self.given.incumbent.value
 
     @property
-    def favoured(self) -> float:
+    def first_favoured(self) -> float:
         # With at most k cycles, much of the gap lies in r. With exactly m, the rows on cycles close that part.
         return self.network.size**2 if self.given.problem.m is None else math.inf
 
     def run(self, node_limit: float) -> SearchResult:
+        """Search, and return the bound that was reached with its proof."""
         given, network, user_rows = self.given, self.network, self.given.user_rows
-        record = ProofLog(given.proof_room)
+        log = ProofLog(given.proof_room)
+        # The costs already have the vertices' prices taken off, so the first step needs no multipliers at all.
         prices = [0] * len(self.scaled.prices)
         first = DualStep(np.array(prices), [], [], False, self.scaled.floor)
         box = Box.of(network, user_rows.forced_edges, user_rows.system.ranges) if user_rows else Box.of(network)
         if box is None or (self.cutoff is not None and first.bound > self.cutoff):
-            if record.root is not None:
-                record.add(record.root, first, network.size**2)
-            return self._findings(math.inf, 0, record)
+            if log.root is not None:
+                log.add(log.root, first, network.size**2)
+            return self._result(math.inf, 0, log)
         first = DualStep(first.prices, [], [], False, dual_bound(network, box, ProofStep(prices, []))[0])
         given.clock.check()
         self.pool = CutPool(box)
         self.lp = self._first_lp(box)
-        self.tree = tree = TreeSearch(self.lp, self, record, first, textbook=given.textbook)
+        self.tree = tree = TreeSearch(self.lp, self, log, first, textbook=given.textbook)
         with suppress(_OutOfPatience, OutOfTime):
             while not (tree.finished or given.clock.expired or tree.nodes >= node_limit or self._is_stale()):
                 before = tree.nodes
                 tree.advance()
                 given.incumbent.show(self.scaled.proven(tree.bound), tree.nodes - before)
-        return replace(self._findings(tree.bound, tree.nodes, record), tree=tuple(map(self._shown, tree.shown)))
+        result = self._result(tree.bound, tree.nodes, log)
+        gave_up = result.gave_up or tree.nodes >= node_limit
+        return replace(result, tree=tuple(map(self._shown, tree.shown)), gave_up=gave_up)
 
     def _shown(self, node: Node) -> TreeNode:
+        """Describe a node in the instance's own terms."""
         sign, size, branch = -1 if self.given.problem.maximize else 1, self.network.size, node.branch
         firsts = np.array([group[0] for group in self.groups])
         point = None if node.support is None else self._point_of(*node.support)
@@ -126,7 +160,7 @@ class BranchAndCut:
             if row <= size:
                 variable = ("x", *firsts[[row, column]].tolist()) if row < size else ("r", int(firsts[column]))
         return TreeNode(
-            node.above,
+            node.parent_shown_at,
             variable,
             None if branch is None else "≥" if node.side else "≤",
             None if branch is None else int(branch.value) + node.side,
@@ -136,12 +170,13 @@ class BranchAndCut:
             "cover" if is_cover else node.ending,
         )
 
-    def _first_lp(self, box: Box) -> LP:
+    def _first_lp(self, box: Box) -> SearchLP:
         lp = NodeLP(self.network, self.pool, self._core(box), self.given.clock, self.given.seed)
         lp.add_rows(self._first_rows())
         return lp
 
     def _is_stale(self) -> bool:
+        """Whether the costs were rounded for a far wider gap than the incumbent now leaves."""
         if self.cutoff is None or not self.scaled.coarse or self.given.textbook:
             return False
         return (
@@ -149,20 +184,22 @@ class BranchAndCut:
             or _STALE * (self.cutoff - self.scaled.floor) < self._first_cutoff - self.scaled.floor
         )
 
-    def _findings(self, bound: float, nodes: int, record: ProofLog) -> SearchResult:
+    def _result(self, bound: float, nodes: int, log: ProofLog) -> SearchResult:
+        """Turn the tree's bound into one on the optimum, and write the proof if the checker can afford it."""
         given, scaled = self.given, self.scaled
         proven = scaled.proven(bound)
         claimed = proven if proven is None or not given.problem.maximize else -proven
         cutoff = scaled_cutoff(given.instance, given.problem, claimed, scaled.scale)
         with given.clock.stage("writing the proof"):
-            written = record.proof(scaled.prices, None if cutoff is None else cutoff - scaled.offset)
+            written = log.proof(scaled.prices, None if cutoff is None else cutoff - scaled.offset)
         tree = None
         if written is not None:
             demands = written.numbers, written.work, written.held, written.depth
             tree = written.tree if is_affordable(given.instance, given.problem, scaled.scale, *demands) else None
         head: dict[str, Any] = {"scale": scaled.scale, "links": "arcs" if self.directed else "edges"}
         head |= {"groups": self.groups} if self.merged else {}
-        return SearchResult(proven, {"nodes": nodes}, None if tree is None else head | tree, self._patience < 0)
+        statistics = {"nodes": nodes} | {f"{name} rows": count for name, count in self._row_counts.items()}
+        return SearchResult(proven, statistics, None if tree is None else head | tree, self._patience < 0)
 
     def _numbers(self, links: Iterable[Link]) -> IntArray:
         ends = self._node_of[np.array(list(links), dtype=np.intp).reshape(-1, 2)]
@@ -171,7 +208,7 @@ class BranchAndCut:
         return numbers
 
     def _core(self, box: Box) -> IntArray:
-        """Return the places of the links that an earlier LP used, of the cheapest at each node, and of all the rest."""
+        """Return the first LP's places: an earlier LP's links, the cheapest ones, and all variables but links."""
         chosen = box.tails == self.network.size
         chosen[box.find(self._numbers([*self.given.core, *arcs_of(self.given.incumbent.cycles or [])]))[0]] = True
         ranked = np.argsort(box.costs + np.random.default_rng(self.given.seed).random(len(box.costs)))
@@ -185,7 +222,7 @@ class BranchAndCut:
         sets = np.zeros((len(self.given.subtours), self.network.size), dtype=bool)
         for row, members in zip(sets, self.given.subtours, strict=True):
             row[self._node_of[list(members)]] = True
-        return self._separator.rows_of(sets) + ([self._separator.budget] if self.network.roots is None else [])
+        return list(map(self.build, subtour_rows(self.network, sets) + [("budget",)] * (self.network.roots is None)))
 
     def _point(self, places: IntArray, values: FloatArray) -> Point:
         return self._point_of(self.pool.variables.numbers[places], values)
@@ -200,17 +237,21 @@ class BranchAndCut:
         return Point(size, *np.divmod(numbers[is_link], size), values[is_link], r)
 
     def lazy_rows(self, places: IntArray, values: FloatArray, *, thorough: bool) -> list[DescribedRow]:
+        """Try the cheapest sources first: the pool, the budget row, subtours, and the user's rows."""
         given, point = self.given, self._point(places, values)
-        if found := self.pool.violated(places, values, 1e-4 if point.integral else _POOL_LEAST, _POOL_MOST):
+        if found := self._rows_from_pool(point, places, values):
             return found
         if point.r is not None and point.r.sum() > self.network.k + 1e-6:
-            return [self._separator.budget]
-        if found := self._separator.subtours(point, next(iter(self._orders()), None), thorough=thorough):
-            return found
+            return [self.build(("budget",))]
+        if subtours := subtours_for_search(self.network, point, self._positions(), thorough=thorough):
+            return list(map(self.build, subtours))
         user_rows, numbers = given.user_rows, self.pool.variables.numbers[places]
         if user_rows is not None and (found := user_rows.violated(point, numbers, values)):
             return found
         return self._accept_or_forbid(point) if point.integral else []
+
+    def _rows_from_pool(self, point: Point, places: IntArray, values: FloatArray) -> list[DescribedRow]:
+        return self.pool.violated(places, values, 1e-4 if point.integral else _POOL_LEAST, _POOL_MOST)
 
     def _accept_or_forbid(self, point: Point) -> list[DescribedRow]:
         """Offer a whole point as a cover, or forbid it if it has the wrong cycles."""
@@ -223,25 +264,30 @@ class BranchAndCut:
         if self._patience < 0:
             raise _OutOfPatience
         self._heuristics.near(point, list)
-        row = forbidden_row(self.network, given.problem, cycles)
-        return [DescribedRow(("forbidden", tuple(map(tuple, cycles))), row)]
+        return [self.build(("forbidden", tuple(map(tuple, cycles))))]
 
-    def _orders(self) -> list[IntArray]:
-        """Return each node's place in the best cover, if there is one."""
+    def _positions(self) -> IntArray | None:
+        """Return each node's position in the best cover, if there is one."""
         if (cycles := self.given.incumbent.cycles) is not self._order[0]:
             visited = self._node_of[[vertex for cycle in cycles or () for vertex in cycle]]
-            self._order = cycles, [np.unique(visited, return_index=True)[1]]
+            self._order = cycles, np.unique(visited, return_index=True)[1]
         return self._order[1]
 
     def cuts(self, places: IntArray, values: FloatArray, *, at_root: bool) -> list[DescribedRow]:
-        sets, cuts = (_ROOT_SETS, _ROOT_CUTS) if at_root else (_NODE_SETS, _NODE_CUTS)
-        return self._separator.halves(
+        return self._separate(self.zero_half, places, values, at_root)
+
+    def _separate(self, default: CutFamily, places: IntArray, values: FloatArray, at_root: bool) -> list[DescribedRow]:
+        """Ask the family that every search uses, and then those that the user has asked for."""
+        point, hints = (
             self._point(places, values),
-            self._orders(),
-            self.lp.rows,
-            min(sets, _SETS_PER_NODE * self.network.size),
-            cuts,
+            Hints("root" if at_root else "node", self.lp.rows, self._positions()),
         )
+        found: list[DescribedRow] = []
+        for family in [default, *self._asked_for]:
+            found += (rows := violated_rows_of(family, point, hints))
+            if family.name in self._row_counts:
+                self._row_counts[family.name] += len(rows)
+        return found
 
     def primal_heuristic(
         self, places: IntArray, values: FloatArray, bound: int, reduced: Integers, *, at_root: bool
@@ -251,8 +297,9 @@ class BranchAndCut:
 
         def promising() -> list[Link]:
             box, size = self.pool.variables, self.network.size
-            # A basic dual gives many far-fetched links a reduced cost of 0, so their own cost counts a little.
-            best = np.argsort(np.maximum(reduced, 0).astype(np.float64) + 0.05 * box.costs)[: 12 * size]
+            best = np.argsort(np.maximum(reduced, 0).astype(np.float64) + _SHARE_OF_COST * box.costs)[
+                : _CANDIDATES_PER_NODE * size
+            ]
             ends = zip(box.tails[best].tolist(), box.heads[best].tolist(), strict=True)
             return [(self.groups[u][-1], self.groups[v][0]) for u, v in ends if u < size]
 

@@ -1,4 +1,4 @@
-"""From a whole point to closed walks."""
+"""Reading the cycles off a whole point."""
 
 from cyclecover.lp.point import Point
 from cyclecover.support.arrays import Cycles, Link

@@ -1,4 +1,4 @@
-"""The best cover and the best bound so far, and from which cost on a search for a better cover may stop."""
+"""The incumbent, which is the best cover so far, with the cutoff that it gives a search."""
 
 import math
 from collections.abc import Callable
@@ -19,19 +19,20 @@ from cyclecover.support.arrays import Cycles
 
 
 class Incumbent:
-    """Keeps the cheapest cover offered, and tells the clock's listener. Its numbers are negated for a maximum.
+    """Keeps the cheapest cover that it is offered, and reports progress. Its numbers are negated for a maximum.
 
     Parameters
     ----------
-    weigh
-        The exact cost of a cover, if that is not ``instance.cost_of``.
+    cost_of
+        Gives the exact cost of a cover, where that is not ``instance.cost_of``, as for walks.
     admits
-        Whether a cover meets the rows beyond the plain problem's. It is asked only of one that would be the best.
+        Says whether a cover meets the user's rows. That can be slow, so it is asked only of one that would be the best.
 
     Attributes
     ----------
-    enough
-        Only a cover that costs this or less is worth looking for. None while there is no cover.
+    cutoff
+        Only a cover that costs this or less is worth finding: any dearer one is no better than the incumbent, or is
+        better by less than the tolerance of "optimal". None while there is no cover.
     """
 
     def __init__(
@@ -72,7 +73,7 @@ class Incumbent:
         return True
 
     def show(self, bound: Fraction | None, nodes: int = 0) -> None:
-        """Report a bound on the optimum, if it is the best so far, and some further nodes."""
+        """Report progress: a bound on the optimum, if it is the best so far, and a count of further nodes."""
         shown = None
         if bound is not None and (self._bound is None or bound > self._bound):
             self._bound, maximize = bound, self._sign < 0
@@ -85,15 +86,19 @@ class Incumbent:
         return -math.inf if self._bound is None else float(self._bound)
 
     def proven(self, bound: float | Fraction, offset: Fraction = Fraction(0)) -> Fraction | None:
-        """Turn a bound on the covers that cost `cutoff` or less into one on the optimum; None if there is no cover."""
+        """Turn a search's bound, plus an offset, into a bound on the optimum; None if there is no cover.
+
+        A search bounds only the covers up to the `cutoff`, and gives ``inf`` if there is none. All other covers cost
+        more than the cutoff. The lesser of the two bounds is rounded up to a value that a cover can have.
+        """
         steps = [] if bound == math.inf else [math.ceil((Fraction(bound) + offset) / self.step)]
         steps += [] if self.cutoff is None else [math.floor(self.cutoff / self.step) + 1]
         return min(steps) * self.step if steps else None
 
     def settled_by(self, bound: Fraction) -> bool:
-        """Whether a bound on the optimum, as it stands, lets a result call the cover optimal.
+        """Whether a bound on the optimum lets a result call the incumbent optimal.
 
-        Duals alone are not rounded to `step`, so a bound that needs such rounding must come from `proven`.
+        This does not round the bound up to a multiple of `step`, because the checker does that only for searches.
         """
         instance, sign = self._instance, self._sign
         if self.value is None:

@@ -1,4 +1,9 @@
-"""The small integers that the searches work on: the checker's costs, less vertex prices."""
+"""The costs as small integers, which is what the searches work on.
+
+The checker multiplies each cost by 2^scale and rounds down. Here a price for each vertex is also taken off, which
+changes all covers by the same amount. What is left is about as large as the gap, however large the costs are, so
+doubles hold it exactly and HiGHS can tell covers apart.
+"""
 
 import math
 from collections.abc import Sequence
@@ -12,7 +17,7 @@ from cyclecover.exact.search_input import SearchInput
 from cyclecover.support.arrays import FloatArray
 
 _FINENESS = 256
-"""Rounding loses about a unit for each vertex. The least difference that matters is this many units for each."""
+"""Rounding loses about one unit for each vertex. So the least difference that matters is made this many times that."""
 
 _CAP = 16
 """Costs are capped at this many times the gap, so that huge ones cannot spoil an LP's scaling."""
@@ -20,10 +25,20 @@ _CAP = 16
 
 @dataclass(frozen=True, eq=False)
 class IntegerCosts:
-    """A cover is worth at least (``offset`` + its cost in ``network``) / 2^``scale``, and that cost is ≥ ``floor``.
+    """A network with reduced costs, and the way back to true values.
 
-    The network lacks the links that the ``prices`` alone, one for each degree row, show to be too dear. The scale is
-    ``coarse`` if the gap was too wide for one that tells all covers apart.
+    Attributes
+    ----------
+    network
+        It lacks the links whose reduced cost alone puts a cover beyond the cutoff.
+    scale, offset
+        A cover's true cost is at least (``offset`` + its cost in the network) / 2^``scale``.
+    prices
+        What was taken off, one number for each degree equation.
+    floor
+        No cover costs less in the network. It is the sum of the negative reduced costs.
+    coarse
+        Whether the gap was too wide for a scale that tells all covers apart.
     """
 
     given: SearchInput
@@ -51,7 +66,7 @@ class IntegerCosts:
         present = network.most > 0
         reduced = network.costs.astype(prices.dtype) - prices[0][:, None] - prices[1]
         if directed:
-            # Prices from doubles overcharge some arcs by a little.
+            # Rounding can leave some reduced costs a little below 0, so each price for leaving is set anew.
             least = np.where(present.any(axis=1), np.where(present, reduced, reduced.max()).min(axis=1), 0)
             prices[0] += least
             reduced -= least[:, None]
@@ -68,20 +83,20 @@ class IntegerCosts:
 
     @property
     def cutoff(self) -> int | None:
-        """The most that a cover worth looking for costs here; None while any is."""
+        """The incumbent's cutoff in the network's costs; None while there is no incumbent."""
         cutoff = self.given.incumbent.cutoff
         return None if cutoff is None else self.units(cutoff)
 
     def units(self, value: Fraction) -> int:
-        """Return the most that a cover of this value or less costs here."""
+        """Return the most that a cover whose true cost is this or less costs in the network."""
         return math.floor(value * Fraction(2) ** self.scale) - self.offset
 
     def proven(self, bound: float) -> Fraction | None:
-        """Turn a bound on the covers within the `cutoff` into one on the optimum; None if there is no cover."""
+        """Turn a bound on the covers up to the `cutoff` into one on the optimum; None if there is no cover."""
         return self.given.incumbent.proven(bound if bound == math.inf else self.value(bound))
 
     def value(self, cost: float) -> Fraction:
-        """Return what a cost here stands for, negated for a maximum."""
+        """Return the true cost that a cost in the network stands for, negated for a maximum."""
         return (Fraction(cost) + self.offset) / Fraction(2) ** self.scale
 
     @property
@@ -91,7 +106,7 @@ class IntegerCosts:
 
 
 def _scales(given: SearchInput, leave: FloatArray, enter: FloatArray, bits: int) -> tuple[int, int]:
-    """Return the power of two that is fine enough to tell covers apart, and the finest that the integers allow."""
+    """Return a scale that is fine enough to tell covers apart, and the finest at which the gap fits ``bits``."""
     incumbent, n = given.incumbent, len(leave)
     negative, largest = 0.0, 0.0
     for row, price in zip(given.costs, leave.tolist(), strict=True):

@@ -45,8 +45,9 @@ def milp_of_walks(given: SearchInput, arc_costs: FloatArray) -> SearchResult:
     scaled = _scaled(given)
     relief, costs = np.zeros(len(arc_costs)), arc_costs
     if arc_costs.min() >= 0 and given.incumbent.value is not None:
-        # A walk pays for each vertex's cheapest exit at least once. An arc or a second visit that costs more than
-        # the incumbent has to spare stays too dear when its cost is lowered to twice that.
+        # Huge costs would swamp HiGHS's tolerances. Every walk pays each vertex's cheapest exit once, and what the
+        # incumbent costs beyond that is all that a better walk can spend. So arcs far dearer than their exit go, and
+        # a huge exit is lowered to twice that amount, at which a second visit is still too dear.
         exits = arc_costs.min(axis=1)
         enough = 2 * float(given.incumbent.value - sum(map(Fraction, exits.tolist())))
         relief = np.maximum(exits - enough - 2 * _EPSILON * exits, 0.0)
@@ -64,7 +65,7 @@ def milp_of_walks(given: SearchInput, arc_costs: FloatArray) -> SearchResult:
 
 
 def _solve(given: SearchInput, model: SubtourModel | RootedModel | OrderedModel) -> tuple[float, dict[str, int]]:
-    """Return HiGHS's bound on the model's costs less a margin, and counts of the work."""
+    """Return HiGHS's bound on the model's costs, less a margin for its tolerances, and counts of the work."""
     incumbent = given.incumbent
 
     def rows_against(point: Point) -> list[Cut]:

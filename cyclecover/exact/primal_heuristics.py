@@ -1,4 +1,4 @@
-"""Looking for better covers near the points of a search, with a steady share of its work."""
+"""Primal heuristics: covers made from the LP's points, and from 2-factors that have the wrong cycles."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -11,20 +11,29 @@ from cyclecover.rounding import directed, undirected
 from cyclecover.rounding.tour_split import best_shift
 from cyclecover.support.arrays import Cycles, Link
 
-_QUICK_GROWTH = 2.5
+_QUICK_GROWTH, _DEEP_GROWTH = 2.5, 3.0
+"""The waits between quick tries, and between long local searches, grow by these factors.
+
+So the heuristics take a steady share of a short solve, and a falling share of a long one, whose incumbent is mostly
+optimal early on.
+"""
+
 _FIRST_DEEP = 4000
-"""Over the number of vertices, this is the first point to get a deep search. Small trees end sooner without."""
+"""The first long search comes after this many points, divided by the vertices. Small trees end sooner without one."""
 
 _LARGE = 450
-"""Beyond this many vertices a deep search comes at once, since a poor cover leaves too many links to price."""
+"""Beyond this many vertices a long search comes at once, since a poor incumbent leaves too many links to price."""
 
-_DEEP_GROWTH = 3.0
-_POINTS_PER_EFFORT = 100
-_LEAST_EFFORT, _MOST_EFFORT = 0.5, 4.0
+_POINTS_PER_EFFORT, _LEAST_EFFORT, _MOST_EFFORT = 100, 0.5, 4.0
+"""A long search's effort grows with the points seen so far, within these limits, to stay in step with the tree's."""
 
 
 class PrimalHeuristics:
-    """Rounds a point and descends at ever longer intervals, and searches deeply at far longer ones."""
+    """Decides when to look for a better cover, by counting the LP points that the search has seen.
+
+    A quick try rounds the point and descends to a local optimum. A long search also kicks and crosses covers. Counting
+    points rather than seconds keeps a seed's result the same on every machine.
+    """
 
     def __init__(self, given: SearchInput) -> None:
         self._given = given
@@ -34,8 +43,11 @@ class PrimalHeuristics:
             self._next_deep = 0.1
 
     def near(self, point: Point, promising: Callable[[], list[Link]]) -> None:
-        """Take a point on the vertices. ``promising`` lists further links for a deep search, the best first."""
-        # A round of cuts costs about as much as its point has fractions, and a local search as there are vertices.
+        """Count a point, and perhaps search near it.
+
+        ``promising`` lists further links for a long search, best first.
+        """
+        # A point with few fractional values took the tree little work, so it counts for less.
         self._points += min(1.0, 0.1 + np.count_nonzero(abs(point.x - point.x.round()) > VIOLATION) / point.n * 1.5)
         self._calls += 1
         given = replace(self._given, seed=self._given.seed + self._calls)
@@ -74,7 +86,7 @@ def _directed_cycles(given: SearchInput, point: Point, effort: float, candidates
 
 
 def _along(point: Point, cycles: Cycles) -> Point:
-    """Turn each edge into the arc that goes the shorter way round a cover."""
+    """Turn each edge of a point into the arc that runs forwards along a cover, to guide a search on arcs."""
     place = np.argsort([vertex for cycle in cycles for vertex in cycle])
     forward = (place[point.heads] - place[point.tails]) % point.n <= point.n // 2
     tails, heads = np.where(forward, point.tails, point.heads), np.where(forward, point.heads, point.tails)
@@ -111,7 +123,7 @@ def cover_from_factor(
 def cover_from_point(
     given: SearchInput, point: Point, effort: float = 0.0, candidates: Sequence[Link] = ()
 ) -> Cycles | None:
-    """Take edges by falling x while they fit, and close what stays open as one last cycle."""
+    """Make a cover from a point on edges: take them by falling x while they fit, and close the rest as one cycle."""
     path_at = {vertex: [vertex] for vertex in range(given.instance.n)}
     cycles: Cycles = []
     left = given.instance.n

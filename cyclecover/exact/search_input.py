@@ -12,6 +12,7 @@ from cyclecover.exact.tree.nodes import TreeNode
 from cyclecover.instance import Instance
 from cyclecover.models.formulation import Prices
 from cyclecover.problem import Problem
+from cyclecover.separation.family import CutFamily
 from cyclecover.support.arrays import Cycles, FloatArray, Link
 
 if TYPE_CHECKING:
@@ -20,20 +21,24 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class SearchInput:
-    """A search for cycles that visit each vertex once. Better covers go to ``incumbent``.
+    """A search for cycles that visit each vertex once. Better covers go to the ``incumbent``.
 
     Attributes
     ----------
     costs
         To be minimised; for walks, those of shortest paths. They guide the search, but no bound rests on them.
     prices
-        The duals of the assignment or the 2-factor. Any are correct; these leave the smallest numbers.
+        The duals of the assignment or the 2-factor. Any prices are correct, and these leave the smallest reduced costs.
     core, subtours
-        Links and vertex sets that an earlier LP found useful.
+        The links and the subtour rows that an earlier LP found useful, to start from.
+    user_rows
+        Forced edges and the user's own rows, if the problem has any.
     proof_room
-        The most numbers that a proof may have.
+        The most numbers that a proof may have. With 0, none is recorded.
     textbook
-        Branch-and-cut is to merge no vertices, and to use subtour rows alone.
+        Merge no vertices, and use subtour rows alone, as a lesson wants.
+    families
+        Cut families to separate besides ``zero-half``.
     """
 
     instance: Instance
@@ -48,6 +53,7 @@ class SearchInput:
     user_rows: "UserRows | None" = None
     proof_room: int = 0
     textbook: bool = False
+    families: Sequence[type[CutFamily]] = ()
 
     @property
     def k(self) -> int:
@@ -66,9 +72,16 @@ class SearchInput:
 
 @dataclass(frozen=True)
 class SearchResult:
-    """A lower bound on the optimum, or None if there is no cover; counts of the work done; and the proof, if any.
+    """What a search has shown.
 
-    A search ``gave_up`` if it met too many 2-factors with the wrong cycles.
+    Attributes
+    ----------
+    bound
+        A lower bound on the optimum, or None if there is no cover.
+    statistics, proof, tree
+        Counts of the work done, the proof if one was recorded, and the first nodes for reports.
+    gave_up
+        Whether it met its limit on nodes, or on 2-factors with the wrong cycles. Running it again would not help.
     """
 
     bound: Fraction | None

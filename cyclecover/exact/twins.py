@@ -36,7 +36,7 @@ def ungroup(walks: Cycles, groups: list[list[int]]) -> Cycles:
 
 
 def spread(point: Point, groups: list[list[int]]) -> Point:
-    """Return a point on the vertices that suggests each arc between two groups to a few pairs of their members."""
+    """Give each arc between two groups to a few pairs of their members, so that the point can guide a local search."""
     arcs = {}
     for (first, second), value in point.as_dict().items():
         tails, heads = groups[first], groups[second]

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -11,13 +12,13 @@ import numpy as np
 from cyclecover.certificates.user_rows import Key, UserInequality, UserSystem, values_of
 from cyclecover.errors import InputError
 from cyclecover.exact.rule_translation import as_fraction, model_for_rules, stated_by
-from cyclecover.exact.tree.pool import DescribedRow
 from cyclecover.instance import Instance
 from cyclecover.lp.highs import Program, Rows
 from cyclecover.lp.point import VIOLATION, Oracle, Point
 from cyclecover.models.formulation import ends_of
 from cyclecover.problem import Problem
-from cyclecover.separation.user_cuts import checked_oracle
+from cyclecover.separation.family import DescribedRow
+from cyclecover.separation.user_cuts import checked_oracle, without_added_vertices
 from cyclecover.support.arrays import Cycles, FloatArray, IntArray, Link, arcs_of, edge
 from cyclecover.support.labels import printable
 
@@ -87,9 +88,9 @@ class UserRows:
 
     def _ask_families(self, point: Point) -> bool:
         """Add the rows that the families yield for a point, and say whether there were any."""
-        n, real = self._n, np.maximum(point.tails, point.heads) < self._n
-        r = None if not self._has_r else np.eye(1, n)[0] if point.r is None else point.r[:n]
-        seen, count = Point(n, point.tails[real], point.heads[real], point.x[real], r), 0
+        seen, count = without_added_vertices(point, self._n), 0
+        # A search for one cycle has no variables r, since only vertex 0 is the lowest of a cycle.
+        seen = replace(seen, r=None if not self._has_r else np.eye(1, self._n)[0] if seen.r is None else seen.r)
         for name, family in self._families:
             for cut in family(seen):
                 count += 1

@@ -1,4 +1,4 @@
-"""What a plan asks of each instance: its problems, crossed with its methods and bounds."""
+"""What a plan asks of each instance: its problems, crossed with its methods and bounds, and the checks of each key."""
 
 import math
 from collections.abc import Callable, Collection, Mapping
@@ -6,12 +6,12 @@ from itertools import product
 from numbers import Integral
 from typing import Any
 
-from cyclecover.comparison.names import BOUNDS, family_name, known_name
+from cyclecover.comparison.names import BOUNDS, known_name
 from cyclecover.errors import InputError
 from cyclecover.experiments.models import PackedModel
 from cyclecover.experiments.records import LONGEST_LINKS
 from cyclecover.experiments.runs import Setting, links_text
-from cyclecover.methods.catalogue import ALL_METHODS, METHODS
+from cyclecover.methods.catalogue import ALL_METHODS, METHODS, cut_family_name
 from cyclecover.problem import Problem, whole_number
 
 
@@ -117,7 +117,7 @@ def _bounds(data: Mapping[str, Any], models: Collection[str]) -> dict[str, bool]
     named = [known_name(name, models) for name in listed if name != "all"]
     named += [name for name in models if name not in {bound.partition("+")[0] for bound in named}]
     bounds = dict.fromkeys(BOUNDS if "all" in listed else (), True) | dict.fromkeys(named, False)
-    families = [family_name(str(family)) for family in values_of(data, "cuts", [])]
+    families = [cut_family_name(str(family)) for family in values_of(data, "cuts", [])]
     if families and not bounds:
         raise InputError("cuts names the families to add to each bound; add bounds, or drop cuts")
     return {known_name("+".join([name, *families]), models): skippable for name, skippable in bounds.items()}

@@ -1,13 +1,26 @@
-"""A cover written as a string: a character for each vertex, and `BREAK` before, between and after the cycles.
+"""A cover stored as a string: a character for each vertex, and `BREAK` before, between and after the cycles.
 
-Python finds, cuts and reverses strings at the speed of C, and a string never changes. So a search needs no table of
-positions, and it takes a move back by keeping the older string.
+Vertex v is the character ``chr(v + 1)``, and the number v + 1 is called its *code*. The code 0 is `BREAK`. With
+letters for the vertices and a bar for the break, the cycles a → b → c → a and d → e → d are
+
+    |abc|de|
+
+A move cuts and joins such strings. To open the cycle through b is to turn it into the path ``bca``, which leaves
+``|de|`` for the rest. Appending ``ed`` to that path merges the two cycles into ``|bcaed|``, and reversing its end to
+get ``|bcdea|`` is a 2-opt move.
+
+Python finds, slices and reverses strings at the speed of C. So the search needs no table of positions, which it would
+have to update in a Python loop. And since a string never changes, a move is taken back by keeping the older string.
+
+>>> text = written([[0, 1, 2], [3, 4]])
+>>> path, rest = opened(text, chr(1 + 1))
+>>> [ord(letter) - 1 for letter in path], read(rest)
+([1, 2, 0], [[3, 4]])
 """
 
 from cyclecover.support.arrays import Cycles
 
 BREAK = "\0"
-"""Vertex v is the character ``chr(v + 1)``, and the search calls it by that number, its code."""
 
 
 def written(cycles: Cycles) -> str:
@@ -16,7 +29,7 @@ def written(cycles: Cycles) -> str:
 
 
 def rings(text: str) -> list[str]:
-    """List the cycles of a written cover."""
+    """List the cycles of a written cover. A *ring* is one cycle as a string, without a break."""
     return text.split(BREAK)[1:-1]
 
 

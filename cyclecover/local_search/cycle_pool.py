@@ -1,4 +1,4 @@
-"""The short cycles that a search has met, and the cheapest cover that can be put together from them."""
+"""The short cycles that a search has met, and the cheapest cover that set partitioning can make of them."""
 
 import math
 
@@ -10,7 +10,10 @@ from cyclecover.local_search.graph import Graph
 from cyclecover.support.arrays import FloatArray
 
 _MOST_NODES = 60
+"""The LP of set partitioning is nearly whole here, so a short dive finds most of what there is to find."""
+
 _KEPT_PER_VERTEX = 3
+"""Only so many cycles, those of least reduced cost, stay in the pool. That keeps the next LP small."""
 
 
 class CyclePool:

@@ -1,7 +1,8 @@
-"""Crossing two covers, by the edge assembly of Nagata and Kobayashi.
+"""Crossing two covers, by the edge assembly crossover (EAX) of Nagata and Kobayashi.
 
-The links in which two covers differ fall into closed walks that alternate between them. Exchanging one walk's links
-gives every vertex two links again, and surplus cycles are then merged away.
+The links in which two covers differ fall into closed walks that alternate between them, which that paper calls
+AB-cycles. A child takes the first cover, and exchanges the links of one such walk. Every vertex then has two links
+again, but there may be too many cycles, and those are merged greedily.
 """
 
 from random import Random

@@ -14,7 +14,17 @@ from cyclecover.support.arrays import Cycles, FloatArray, arcs_of
 
 @dataclass(frozen=True)
 class CoverRules:
-    """Which sets of cycles are covers. With symmetric costs, paths are ``reversible``."""
+    """Which sets of cycles are covers.
+
+    Attributes
+    ----------
+    fewest, most, shortest
+        The range for the number of cycles, and the fewest vertices in one.
+    reversible
+        Whether the costs are symmetric, so that a path may be reversed at no cost.
+    roots, lengths
+        Vertices of which each cycle must hold one, and lengths that some cycles must have.
+    """
 
     fewest: int
     most: int
@@ -45,14 +55,18 @@ class Graph:
 
     Attributes
     ----------
+    rows
+        ``rows[u][v]`` is the cost of the link from the code u to the code v.
     near
         For each vertex, the heads of its candidate links, best first.
     leave, enter
-        Prices of the vertices. They change no cover's rank, but tell early which moves are hopeless.
+        Dual prices of the vertices. Taking them off the costs changes all covers alike, but shows sooner that a
+        chain of exchanges is hopeless.
     scale
         A typical difference in cost between the candidates of one vertex.
-    charge
-        What is added to the cost of a cover, by its number of cycles; infinite where that number is barred.
+    count_penalty
+        What is added to a cover's cost, by its number of cycles. It is 0 for an allowed number, and usually infinite
+        for any other.
     steps
         The work done so far. It limits the effort, so that results do not depend on a clock.
     """
@@ -73,10 +87,10 @@ class Graph:
             sorted((row[head] - self.enter[head], row[head], head, chr(head)) for head in heads)
             for row, heads in zip(self.rows, self.near, strict=True)
         ]
-        """Each vertex's candidates by rising cost less the head's price: that, the cost, the head and its letter."""
+        """Each vertex's candidate links, best first, as (cost less the head's price, cost, head, head's character)."""
         spreads = sorted(spread for links in self.links[1:] if (spread := links[-1][0] - links[0][0]))
         self.scale = spreads[len(spreads) // 2] if spreads else 1.0
-        self.charge = [0.0 if rules.fewest <= count <= rules.most else math.inf for count in range(n + 2)]
+        self.count_penalty = [0.0 if rules.fewest <= count <= rules.most else math.inf for count in range(n + 2)]
         self._roots = None if rules.roots is None else [chr(root + 1) for root in rules.roots]
         self._lengths = Counter(rules.lengths)
 
@@ -92,9 +106,9 @@ class Graph:
         cycles = rings(text)
         return all(map(self.rooted, cycles)) and self._lengths <= Counter(map(len, cycles))
 
-    def charge_of(self, text: str) -> float:
-        """Return the charge for a cover's number of cycles."""
-        return self.charge[text.count(BREAK) - 1]
+    def penalty_of(self, text: str) -> float:
+        """Return the penalty for a cover's number of cycles."""
+        return self.count_penalty[text.count(BREAK) - 1]
 
     def link_costs(self, text: str) -> list[float]:
         """List the costs of a cover's links."""
@@ -103,7 +117,7 @@ class Graph:
 
 
 def passable(costs: FloatArray, cycles: Cycles) -> FloatArray:
-    """If the cycles use missing links, give those a cost that makes removing them come first."""
+    """Return costs that a search can start from: a missing link that the cycles use gets a huge but finite cost."""
     if not (missing := [link for link in arcs_of(cycles) if costs[link] == np.inf]):
         return costs
     tails, heads = np.array(missing).T

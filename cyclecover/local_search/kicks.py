@@ -9,13 +9,14 @@ from cyclecover.local_search.graph import Change, Graph
 from cyclecover.local_search.transfers import rotated
 
 _ATTEMPTS = 6
+"""A random change may use a missing link or break a rule. After so many such draws, that part of a kick is skipped."""
 
 
 class Kicks:
-    """Draws kicks of up to ``most`` parts, each within a random walk of up to ``reach`` candidate links.
+    """Draws kicks. A kick has up to ``most`` parts, and each stays within a random walk of ``reach`` candidate links.
 
-    A part swaps two vertices, with probability ``swaps``. Otherwise it is one exchange of two links, or two. In one
-    cycle those are a split and a merge, which together make a double bridge.
+    With the probability ``swaps``, a part swaps two vertices. Otherwise it makes one or two exchanges of two links.
+    Within one cycle, two exchanges are a split and a merge, which together make the classic double bridge.
     """
 
     def __init__(self, graph: Graph, rng: Random, most: int, reach: int, swaps: float) -> None:
@@ -48,7 +49,7 @@ class Kicks:
     def _allowed(self, change: Change) -> bool:
         graph = self._graph
         return (
-            graph.charge_of(change.text) < math.inf
+            graph.penalty_of(change.text) < math.inf
             and math.inf not in change.terms
             and min(map(len, rings(change.text))) >= graph.rules.shortest
             and graph.keeps_roots_and_lengths(change.text)
@@ -61,11 +62,11 @@ class Kicks:
 
     def _exchanges(self, text: str, vertex: int) -> Change | None:
         first = self._exchange(text, vertex)
-        if first is None or (self._graph.charge_of(first.text) < math.inf and self._random() < 0.5):
+        if first is None or (self._graph.penalty_of(first.text) < math.inf and self._random() < 0.5):
             return first
         for _ in range(_ATTEMPTS):
             second = self._exchange(first.text, vertex := self._wander(vertex))
-            if second is not None and self._graph.charge_of(second.text) < math.inf:
+            if second is not None and self._graph.penalty_of(second.text) < math.inf:
                 return first.then(second)
         return None
 

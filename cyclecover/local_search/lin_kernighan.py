@@ -12,9 +12,10 @@ from cyclecover.local_search.cover_string import BREAK, opened
 from cyclecover.local_search.graph import Change, Graph
 
 _BREADTH = (5, 3, 2, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0)
-"""How many of the first, second, … steps of a chain are followed up."""
+"""How many choices are followed up at the first, second, … step. As in the original, only early steps backtrack."""
 
 _STEPS_PER_CHAIN = 60
+"""Most chains fail, so one that has not succeeded after so many steps in all its branches is given up."""
 _REVERSE, _SPLIT, _MERGE, _MERGE_REVERSED = range(4)
 _CYCLES_GAINED = (0, 1, -1, -1)
 
@@ -24,28 +25,34 @@ def chain_search(graph: Graph) -> Callable[[str, int], Change | None]:
 
     This is the innermost loop, and Python reads the variables of a closure faster than attributes.
     """
-    rows, leave, enter, links, charge = graph.rows, graph.leave, graph.enter, graph.links, graph.charge
+    rows, leave, enter, links, count_penalty = graph.rows, graph.leave, graph.enter, graph.links, graph.count_penalty
     rules = graph.rules
     reversible, shortest = rules.reversible, rules.shortest
     # No link that the chain has added is removed again.
     linked_to = [0] * (graph.n + 1)
     trail: list[tuple[int, int, int]] = []
     start = steps_left = fewest = most = 0
-    first_charge = best_gain = 0.0
+    first_penalty = best_gain = 0.0
     found: Change | None = None
 
     def close(text: str, count: int, gain: float) -> None:
+        """Close the path into a cycle, and keep the cover if exact sums confirm that it is better."""
         nonlocal found, best_gain
         terms = [-rows[trail[0][0]][start], rows[trail[-1][2]][start]]
         for end, head, new_end in trail:
             terms += rows[end][head], -rows[new_end][head]
-        if math.fsum([*terms, charge[count], -first_charge]) < 0 and graph.keeps_roots_and_lengths(text):
+        if math.fsum([*terms, count_penalty[count], -first_penalty]) < 0 and graph.keeps_roots_and_lengths(text):
             found, best_gain = Change(text, terms, [start, *(vertex for step in trail for vertex in step)]), gain
 
     def extend(path: str, rest: str, count: int, gain: float, end: int, unlinked: int, depth: int) -> None:
+        """Try the steps from the path's ``end``, whose link to ``unlinked`` has just been removed.
+
+        ``rest`` holds the other cycles, ``count`` is the number of cycles once the path is closed, and ``gain`` is
+        the cost removed so far less the cost added.
+        """
         nonlocal steps_left
         steps_left -= 1
-        # Every improving chain has a start from which its gain, in reduced costs, stays positive.
+        # The gain criterion: every improving chain has a start from which its gain, in reduced costs, stays positive.
         allowance = gain - enter[start] - best_gain
         size = len(path)
         options = []
@@ -63,6 +70,7 @@ def chain_search(graph: Graph) -> Callable[[str, int], Change | None]:
                     continue
                 other, kind = ord(path[at - 1]), _SPLIT
             elif count > fewest:
+                # The head is in another cycle. Where its neighbour in the string is a break, the cycle wraps round.
                 at = rest.find(letter)
                 if reversible:
                     other = ord(rest[at + 1]) or ord(rest[rest.rfind(BREAK, 0, at) + 1])
@@ -79,7 +87,7 @@ def chain_search(graph: Graph) -> Callable[[str, int], Change | None]:
         tries = _BREADTH[depth]
         for _, total, head, other, at, kind in options:
             new_count = count + _CYCLES_GAINED[kind]
-            closed = total - rows[other][start] - charge[new_count] + first_charge
+            closed = total - rows[other][start] - count_penalty[new_count] + first_penalty
             deeper = tries and steps_left > 0 and links[other][0][0] < total - enter[start] - best_gain
             if not (deeper or closed > best_gain):
                 continue
@@ -107,11 +115,11 @@ def chain_search(graph: Graph) -> Callable[[str, int], Change | None]:
                 return
 
     def search(text: str, vertex: int) -> Change | None:
-        nonlocal start, steps_left, fewest, most, first_charge, best_gain, found
+        nonlocal start, steps_left, fewest, most, first_penalty, best_gain, found
         ring, rest = opened(text, chr(vertex))
         count = rest.count(BREAK)
         fewest, most = min(count, rules.fewest) - 1, max(count, rules.most) + 1
-        first_charge, best_gain, found = charge[count], 0.0, None
+        first_penalty, best_gain, found = count_penalty[count], 0.0, None
         for path in (ring[1:] + ring[0], ring[::-1]) if reversible else (ring[1:] + ring[0],):
             start, steps_left = ord(path[0]), _STEPS_PER_CHAIN
             extend(path, rest, count, rows[vertex][start], vertex, start, 0)

@@ -9,9 +9,16 @@ from cyclecover.local_search.graph import Graph
 from cyclecover.support.arrays import FloatArray, IntArray, Link
 
 _BAND_ENTRIES = 1 << 17
+"""The matrix is read a band of rows at a time, of a size that stays in the processor's cache."""
+
 _PRICE_ROUNDS = 12
+"""Each round moves a price halfway to its target, and rough prices are enough to rank neighbours."""
+
 _RANKED, _CANDIDATES = 7, 10
+"""A vertex has ten candidate links, of which an LP may choose seven. The others guard against a misleading LP."""
+
 _LEFT_OUT = 0.2
+"""The share of the links that a random greedy cover ignores, so that such covers differ."""
 
 
 def _reduced_bands(costs: FloatArray, prices: FloatArray, clock: Clock) -> Iterator[FloatArray]:

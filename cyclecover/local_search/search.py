@@ -1,4 +1,12 @@
-"""The whole search: descend from many covers, cross the results, then kick the best and descend again."""
+"""The whole search, in three phases.
+
+1. Descend from the best start to a local optimum. With no effort, that is all.
+2. Build a population of local optima, and cross them. If the cycles are short and their number is fixed, restart many
+   times instead, and assemble the best cover from all cycles met.
+3. Iterated local search: kick the best cover and descend again, until the budget is spent.
+
+The budget is counted in steps and not in seconds, so that a seed gives the same cover on every machine.
+"""
 
 import math
 from collections import deque
@@ -21,19 +29,27 @@ from cyclecover.support.arrays import Cycles
 NO_START = -1
 """The origin of a cover that was made afresh, or by crossing."""
 
-_MOST_MEMBERS = 100
-_CHILDREN = 5
+_MOST_MEMBERS, _CHILDREN = 100, 5
+"""The largest population, and the children tried for each pair of parents.
+
+More use up the budget in few generations.
+"""
+
 _IDLE_GENERATIONS = 2
+"""After so many generations without a better child, the population has converged, and kicks get the rest."""
+
 _SHORT = 15
 """Up to this mean length, a fixed number of cycles is pooled and assembled, and not crossed."""
 
 _STEPS_PER_RESTART = 40
+"""For each vertex. The pool gains more from many different local optima than from a few good ones."""
+
 _PENALTY, _REWARD_STEP = 0.03, 0.03
-"""For a cycle too many or too few, as shares of the graph's scale: the fixed charge, and how fast the rest moves."""
+"""For one cycle too many or too few, as shares of the graph's scale: a fixed penalty, and how fast the reward moves."""
 
 
 def _usual_steps(n: int, *, short: bool) -> float:
-    """Return about the steps that take as long as the LP or the 2-factor that comes before the search."""
+    """Return the budget for the effort 1, which takes about as long as the LP or 2-factor before the search."""
     return min(n * min(8 * n, 420 if short else 500 + n / 2), 1_000_000)
 
 
@@ -91,6 +107,10 @@ class LocalSearch:
         return (best.origin, read(text)) if self._excess(text) <= 0 else (cheapest, read(first))
 
     def _excess(self, text: str) -> float:
+        """Return what a cover costs more than the reference cover.
+
+        Summing both covers' links at once loses no digits.
+        """
         return math.fsum(self._reference + self.graph.link_costs(text))
 
     def _done(self, excess: float) -> bool:
@@ -118,7 +138,10 @@ class LocalSearch:
         return None
 
     def _descend(self, change: Change, *, kicked: bool = False) -> Change:
-        """Continue a change by improving chains from the vertices that it touched, and from those that they touch."""
+        """Apply improving chains from the vertices that a change touched, and from those that the chains touch in turn.
+
+        The other vertices are not looked at again, as with don't-look bits.
+        """
         text, terms = change.text, change.terms.copy()
         queue = deque(dict.fromkeys(change.touched))
         waiting = set(queue)
@@ -140,6 +163,7 @@ class LocalSearch:
     def _improving_step(self, text: str, vertex: int) -> Change | None:
         if self._transfers is not None and (step := self._transfers.search(text, vertex)):
             return step
+        # A chain of exchanges from a triangle hardly ever succeeds.
         if self._crowded and text.find(BREAK, at := text.find(chr(vertex))) - text.rfind(BREAK, 0, at) == 4:
             return None
         return self._chain(text, vertex)
@@ -154,7 +178,7 @@ class LocalSearch:
         return text
 
     def _populate(self, members: list[_Member], covers: Iterator[tuple[int, str]]) -> None:
-        """Add further local optima, but leave the steps to cross them. On arcs that takes many more merges."""
+        """Add further local optima, but leave enough steps to cross them. On arcs, crossing needs many more."""
         stop = self._stop - self._budget * (0.3 if self.graph.rules.reversible else 0.62)
         while self.graph.steps < stop and len(members) < _MOST_MEMBERS and not self._done(members[-1].excess):
             origin, text = next(covers)
@@ -223,7 +247,7 @@ class LocalSearch:
             if self._recounts:
                 surplus = text.count(BREAK) - 1 - rules.most
                 self._reward -= surplus * _REWARD_STEP * graph.scale * min(1, 50 / graph.n)
-                self._charge_for_straying(_PENALTY * graph.scale)
+                self._penalise_straying(_PENALTY * graph.scale)
                 if (astray := (astray + 1) * abs(surplus)) > graph.n:
                     back, astray = recounted(graph, text, more=surplus < 0), 0
             tried = self._descend(back or kicks.draw(text), kicked=True)
@@ -231,12 +255,12 @@ class LocalSearch:
                 pool.add(tried.text)
             if rules.fewest <= tried.text.count(BREAK) - 1 <= rules.most and above_best + change < 0:
                 best, excess, above_best = tried.text, excess + (above_best + change), -change
-            if back or change + graph.charge_of(tried.text) <= graph.charge_of(text):
+            if back or change + graph.penalty_of(tried.text) <= graph.penalty_of(text):
                 text, above_best = tried.text, above_best + change
         if self._recounts:
-            self._charge_for_straying(math.inf)
+            self._penalise_straying(math.inf)
         return best
 
-    def _charge_for_straying(self, penalty: float) -> None:
+    def _penalise_straying(self, penalty: float) -> None:
         for side in -1, 1:
-            self.graph.charge[self.graph.rules.most + side] = penalty - side * self._reward
+            self.graph.count_penalty[self.graph.rules.most + side] = penalty - side * self._reward

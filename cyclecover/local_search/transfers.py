@@ -1,6 +1,7 @@
-"""Chains in which each vertex takes the place of the next, for cycles too short or too rigid for other chains.
+"""Ejection chains: each vertex takes the place of the next, which is pushed out to take the place of a third.
 
-The last vertex takes the first one's place, which keeps every length, or it joins a cycle that grows by one.
+The last vertex either takes the first one's place, which keeps every cycle's length, or is inserted into a cycle. These
+moves serve covers whose cycles are so short, or so fixed in length, that few exchanges of links are allowed.
 """
 
 import math
@@ -10,9 +11,13 @@ from cyclecover.local_search.cover_string import BREAK, opened, rings, turned
 from cyclecover.local_search.graph import Change, Graph
 
 _NEIGHBOURS = 6
+"""A vertex only moves next to one of its first few candidates, since the chains multiply by this at each step."""
 
 _Place = tuple[int, int, float, float, float]
-"""Beside a vertex: its neighbour, the next one, the cost of the first link and of both, and the neighbour's prices."""
+"""A place next to a vertex v, now held by its neighbour u, which is followed by w.
+
+The entries are u, w, the cost of the link vu, the cost of vu and uw together, and twice the price of u.
+"""
 
 
 class Transfers:
@@ -48,6 +53,7 @@ class Transfers:
         rows, price = graph.rows, graph.enter
         (a, beyond_a, *_), (b, *_) = places[first]
         at_a, at_b = rows[a], rows[b]
+        # The first vertex leaves a hole between a and b. Linking those two is possible unless its cycle is a triangle.
         hole = at_a[first] + at_b[first]
         freed = None if beyond_a == b else hole - at_a[b]
         ceiling = hole - price[a] - price[b] + graph.scale

@@ -1,4 +1,4 @@
-"""From Pyomo to HiGHS: a model is translated once, and later rows follow it."""
+"""From Pyomo to HiGHS: a model's linear expressions are translated to arrays once, and later rows follow."""
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence

@@ -1,4 +1,4 @@
-"""From the solver's doubles to fractions, and from fractions to integers over one denominator."""
+"""Exact arithmetic for LPs: from the solver's doubles to fractions, and Gaussian elimination on sparse systems."""
 
 import heapq
 import math

@@ -11,14 +11,18 @@ from cyclecover.clock import Clock, Progress
 from cyclecover.errors import InputError
 from cyclecover.formats.objects import as_instance
 from cyclecover.instance import Instance, minimised
-from cyclecover.methods.catalogue import family_of
+from cyclecover.methods.catalogue import problem_kind
 from cyclecover.methods.conclusion import conclude, in_users_terms
+from cyclecover.methods.further_rows import FurtherRows
 from cyclecover.methods.obstacles import connectivity_obstacle, refuse_unbounded_walks
 from cyclecover.methods.proofs import named
-from cyclecover.methods.task import Task
+from cyclecover.methods.task import Outcome, Task
 from cyclecover.problem import LabelledLinks, Problem, whole_number
 from cyclecover.result import Result
+from cyclecover.separation.family import CutFamily, is_provable
 from cyclecover.side_constraints import reduce
+from cyclecover.support.labels import printable
+from cyclecover.support.user_code import function_name
 
 
 def solve(
@@ -36,7 +40,7 @@ def solve(
     start: Hashable | None = None,
     end: Hashable | None = None,
     constraints: Iterable[Callable[[Any], object]] = (),
-    cuts: Iterable[Callable[[Any], Iterable[Any]]] = (),
+    cuts: Iterable[Callable[[Any], Iterable[Any]] | str | type] = (),
     method: str = "approx",
     proof: bool | None = None,
     time_limit: float | None = None,
@@ -67,7 +71,8 @@ def solve(
         Seek one path through all vertices, with no closing arc. Naming an end implies ``open_path``.
     constraints, cuts
         The user's own rules and cut families, as in ``bounds``; here a rule may add integer variables too, and a
-        family must yield a violated row for every cover that it does not allow. Only ``exact`` takes them.
+        family must yield a violated row for every cover that it does not allow. ``cuts`` also takes a name such as
+        ``"lifted-cycles"``, or a `CutFamily`; those only strengthen the search. Only ``exact`` takes any of them.
     method
         ``"approx"`` picks the problem's approximation algorithm, ``"exact"`` proves an optimum, and any other
         name runs that algorithm.
@@ -110,8 +115,9 @@ def solve(
     )
     original = as_instance(instance, maximize=asked.maximize)
     clock = Clock(time_limit, progress)
-    rules, families = _functions(constraints, "constraints"), _functions(cuts, "cuts")
-    asked = replace(asked, constraints=_names(rules), cuts=_names(families)).on(original)
+    further = FurtherRows.of(constraints, cuts)
+    rule_names, oracle_names = (tuple(map(function_name, each)) for each in (further.rules, further.oracles))
+    asked = replace(asked, constraints=rule_names, cuts=oracle_names).on(original)
     reduction = reduce(original, asked)
     instance, problem = reduction.instance, reduction.problem
     if proof not in (None, True, False):
@@ -120,15 +126,17 @@ def solve(
         raise InputError("a start tour cannot be combined with forced or forbidden links or a path; drop the tour")
     if not (isinstance(epsilon, Real) and 1e-6 <= float(epsilon) <= 1e6):
         raise InputError(f"epsilon is {epsilon!r}; give a number between 1e-6 and 1e6, such as 1")
-    family = family_of(instance, problem, method)
+    kind = problem_kind(instance, problem, method)
     user_rows = None
+    if only_exact := bool(asked.has_user_rows or reduction.forced_edges or further.families):
+        _refuse_without_rows(asked, method, start_tour, has_cuts=bool(further.families))
+        _require_applicable(further.families, instance, problem)
+        kind = "k_cycles" if problem.m is None else "m_cycles"
     if asked.has_user_rows or reduction.forced_edges:
         from cyclecover.exact.user_rows import UserRows
 
-        _refuse_without_rows(asked, method, start_tour)
-        user_rows = UserRows(original, asked, instance.n, reduction.forced_edges, rules, families)
-        family = "k_cycles" if problem.m is None else "m_cycles"
-    run = import_module(f"cyclecover.methods.{family}").METHODS[method if user_rows is None else "exact"]
+        user_rows = UserRows(original, asked, instance.n, reduction.forced_edges, further.rules, further.oracles)
+    run = import_module(f"cyclecover.methods.{kind}").METHODS["exact" if only_exact else method]
     if start_tour is not None and not (m is not None and method in ("approx", "tour-split")):
         raise InputError("a start tour is only for tour-split; add -m and --method tour-split, or drop the tour")
     if chains is not None and method != "geometric":
@@ -145,6 +153,7 @@ def solve(
         executor,
         proof,
         user_rows,
+        further.families,
     )
     settings = {
         "method": method,
@@ -155,38 +164,48 @@ def solve(
         "chains": task.chains,
         "proof": proof,
     }
+    if further.families:
+        settings["cuts"] = [family.name for family in further.families]
     with task.clock.catching_ctrl_c():
         # The conclusion needs these whatever happens. Made now, their passes over the matrix fall within the limit.
         _held = original.fingerprint, instance.fingerprint, instance.integral, minimised(instance, problem.maximize)
         refuse_unbounded_walks(task)
         outcome = connectivity_obstacle(task, method) or run(task)
-        if user_rows is not None and method == "approx":
+        if only_exact and method == "approx":
             outcome.notes.append("Only the exact method takes further rows, so it ran.")
+        outcome.notes += [_use_of(family, outcome) for family in further.families]
         if user_rows is not None and asked.has_user_rows:
             outcome.evidence["user_rows"] = user_rows.evidence()
         result = conclude(task, outcome, settings)
     return in_users_terms(result, original, asked, reduction)
 
 
-def _functions(given: object, keyword: str) -> tuple[Any, ...]:
-    functions = tuple(given) if isinstance(given, Iterable) and not isinstance(given, str) else (given,)
-    for function in functions:
-        if not callable(function):
-            raise InputError(f"{keyword} holds {repr(function)[:40]}; give a list of functions")
-    return functions
-
-
-def _names(functions: Iterable[object]) -> tuple[str, ...]:
-    return tuple(str(getattr(function, "__name__", type(function).__name__)) for function in functions)
-
-
-def _refuse_without_rows(problem: Problem, method: str, start_tour: object) -> None:
+def _refuse_without_rows(problem: Problem, method: str, start_tour: object, *, has_cuts: bool) -> None:
     """Refuse what cannot honour users' rows, or forced edges beside prescribed lengths."""
-    rows = "constraints and cuts" if problem.has_user_rows else "forced edges with --lengths"
+    rows = "constraints and cuts" if problem.has_user_rows or has_cuts else "forced edges with --lengths"
     if method not in ("approx", "exact") or start_tour is not None:
         raise InputError(f"only the exact method, without a start tour, takes {rows}; use --method exact")
-    if problem.walks:
+    if problem.walks and problem.has_user_rows:
         raise InputError("constraints and cuts are for covers that visit each vertex once; drop walks=True")
+
+
+def _require_applicable(families: Iterable[type[CutFamily]], instance: Instance, problem: Problem) -> None:
+    for family in families:
+        reason = family.why_not(instance, problem)
+        if not is_provable(family):
+            raise InputError(
+                f"{family.name} is for bounds only; solve finds those rows through zero-half, so leave it out"
+            )
+        if family.on_arcs and problem.m is not None:
+            reason = "it is on arcs, and -m is on edges"
+        if reason:
+            raise InputError(f"{printable(family.name)} does not apply to the {problem} ({reason}); leave it out")
+
+
+def _use_of(family: type[CutFamily], outcome: Outcome) -> str:
+    """Say how much a family that was asked for had to do."""
+    count = 0 if outcome.search is None else outcome.search.statistics.get(f"{family.name} rows", 0)
+    return f"The cut family {family.name} gave the search {count or 'no'} row{'s' * (count != 1)}."
 
 
 def _tour_indices(instance: Instance, tour: Iterable[Hashable]) -> list[int]:

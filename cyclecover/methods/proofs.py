@@ -1,4 +1,4 @@
-"""From a solver's duals to evidence, and from evidence to the bound that a result may report."""
+"""From a solver's duals to evidence, directed or undirected, and from evidence to the bound that a result reports."""
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction

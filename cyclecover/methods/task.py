@@ -14,6 +14,7 @@ from cyclecover.support.arrays import Cycles
 
 if TYPE_CHECKING:
     from cyclecover.exact.user_rows import UserRows
+    from cyclecover.separation.family import CutFamily
 
 USUAL_NUMBERS = 2_000_000
 """Unless a proof is insisted on, one with more numbers is left out."""
@@ -34,6 +35,7 @@ class Task:
     executor: Executor | None = None
     proof: bool | None = None
     user_rows: "UserRows | None" = None
+    families: "tuple[type[CutFamily], ...]" = ()
 
     @property
     def proof_room(self) -> int:

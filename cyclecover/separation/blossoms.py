@@ -5,17 +5,23 @@ the two, and a violated row is a cut that weighs less than 1 and has the right p
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from cyclecover.clock import Clock
+from cyclecover.instance import Instance
 from cyclecover.lp.loop import CutLoop
 from cyclecover.lp.point import VIOLATION, ZERO, Oracle, Point
 from cyclecover.models.b_matching import BMatchingModel
 from cyclecover.models.cuts import Cut
+from cyclecover.models.formulation import ends_of
+from cyclecover.problem import Problem
+from cyclecover.separation.family import CutFamily, Hints
 from cyclecover.separation.subtours import min_cut_side
-from cyclecover.support.arrays import DisjointSets, IntArray
+from cyclecover.support.arrays import DisjointSets, IntArray, Link, edge
 
 
 def blossom_oracles(formulation: BMatchingModel, clock: Clock, loop: CutLoop | None = None) -> list[Oracle]:
@@ -132,3 +138,36 @@ def _cut_tree_sides(graph: list[dict[int, float]], clock: Clock) -> Iterator[lis
             for member in below:
                 below += children[member]
             yield below if 2 * len(below) <= size else sorted(set(range(size)).difference(below))
+
+
+class TwoMatching(CutFamily):
+    """The family ``2-matching``, for any model whose cycles have three vertices or more. It serves the cut loop only.
+
+    With y = x on edges, or y_ij = x_ij + x_ji on arcs, such a cover is a 2-factor. So y ≤ 1 and the blossom rows hold.
+    No violated row is missed if the point has degree 2 everywhere.
+    """
+
+    name = "2-matching"
+    tails_off = False
+    _provable = False
+
+    @classmethod
+    def why_not(cls, instance: Instance, problem: Problem) -> str | None:
+        two_cycles = problem.m is None and (problem.cycle_limit(instance) > 1 or instance.n < 3)
+        return "2-matching rows rule out cycles of two vertices" if two_cycles else None
+
+    def separate(self, point: Point, hints: Hints) -> list[Cut]:
+        y: dict[Link, float] = defaultdict(float)
+        for link, value in point.as_dict().items():
+            y[edge(*link)] += value
+        folded = Point(point.n, *ends_of(list(y)), np.minimum(list(y.values()), 1.0))
+        degrees = sum(np.bincount(ends, folded.x, point.n) for ends in (folded.tails, folded.heads))
+        self.complete = bool(np.abs(degrees - 2).max() <= VIOLATION)
+        cuts = [Cut(self.name, links=((*link, 1),), upper=1) for link, value in y.items() if value > 1 + VIOLATION]
+        # Blossom rows do not depend on the costs.
+        for oracle in blossom_oracles(BMatchingModel(np.broadcast_to(0.0, (self.n, self.n)), 2), self.clock):
+            cuts = cuts or list(oracle(folded))
+        return [
+            replace(cut, family=self.name, links=cut.links + tuple((v, u, c) for u, v, c in cut.links if self.directed))
+            for cut in cuts
+        ]

@@ -4,8 +4,6 @@ Arcs count as edges here. Paths of whole links are shrunk to one unit, since a s
 repeats a row modulo 2. None of the searches is exhaustive.
 """
 
-from collections.abc import Sequence
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -16,7 +14,10 @@ _WIDEST = 2.6
 """The most that may cross a set's boundary, in both directions together."""
 
 _GROWTH_STEPS = 14
+"""Sets are grown to this many units. Larger ones are mostly intervals of the best cover, which are tried anyway."""
+
 _MOST_UNITS = 1500
+"""The searches use dense matrices on the units."""
 
 
 def components(n: int, tails: IntArray, heads: IntArray) -> IntArray:
@@ -71,15 +72,16 @@ class Shrunk:
         halves = np.bincount(places, np.tile(self.pair_weights[apart], 2), len(keys)) / 2
         return Point(self.size, keys // self.size, keys % self.size, halves)
 
-    def near_tight_sets(self, orders: Sequence[IntArray], most: int, rng: np.random.Generator) -> BoolArray:
-        """Return up to ``most`` sets, one a row, the smaller first. ``orders`` give each vertex a place in a cover."""
+    def near_tight_sets(self, positions: IntArray | None, most: int, rng: np.random.Generator) -> BoolArray:
+        """Return up to ``most`` sets, one a row, the smaller first. ``positions`` are the vertices' in a cover."""
         if not 2 < self.size <= _MOST_UNITS:
             return np.zeros((0, len(self.unit_of)), dtype=bool)
         flow = self.circulation()
         weights = np.zeros((self.size, self.size), dtype=np.float32)
         weights[flow.tails, flow.heads] = 2 * flow.x
         found = [np.eye(self.size, dtype=bool), _grown(weights, rng)]
-        found += [_intervals(weights, self._in_order(places), most) for places in orders]
+        if positions is not None:
+            found.append(_intervals(weights, self._in_order(positions), most))
         return distinct(np.vstack(found), most)[:, self.unit_of]
 
 

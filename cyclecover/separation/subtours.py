@@ -1,10 +1,15 @@
-"""The oracle for subtour rows: sets of vertices that too little flow enters."""
+"""Violated subtour rows: sets of vertices that too little of x enters.
+
+One minimum-cut routine serves three callers: the oracles of the cut loop, their exact counterpart in fractions, and
+the exact search.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 
 import numpy as np
 
+from cyclecover.certificates.tree.network import Network
 from cyclecover.clock import Clock
 from cyclecover.errors import ensure
 from cyclecover.lp.point import VIOLATION, ZERO, Oracle, Point
@@ -14,7 +19,15 @@ from cyclecover.models.cuts import Cut
 from cyclecover.models.ordered import OrderedModel
 from cyclecover.models.rooted import RootedModel
 from cyclecover.models.subtour import SubtourModel
-from cyclecover.support.arrays import DisjointSets, FloatArray, Link
+from cyclecover.separation.family import Description
+from cyclecover.separation.near_tight import Shrunk, components, distinct
+from cyclecover.support.arrays import BoolArray, DisjointSets, FloatArray, IntArray, Link
+
+LEAST_VIOLATION = 1e-3
+"""The exact search ignores subtour rows that a fractional point violates by less, since they would hardly move it."""
+
+_FLOW_SLACK = 0.02
+"""Its flows stop this far short of their need, which saves the many tiny paths at the end."""
 
 
 def subtour_oracle(formulation: SubtourModel | RootedModel | OrderedModel) -> Oracle:
@@ -38,14 +51,14 @@ def at_most_oracle(formulation: AtMostModel, *, exact: bool = True) -> Oracle:
     (Padberg and Rinaldi) or at an integral point. Unless ``exact``, it looks no further.
     """
 
-    def underfed(point: Point, halves: FloatArray) -> list[list[int]]:
+    def violated(point: Point, halves: FloatArray) -> list[list[int]]:
         tails, heads = np.concatenate([point.tails, point.heads]), np.concatenate([point.heads, point.tails])
         return violated_subtours(Point(point.n, tails, heads, np.tile(halves, 2)), 1 - np.asarray(point.r), (0,))
 
     def separate(point: Point) -> Iterator[Cut]:
-        sets = underfed(point, np.where(point.x > 1 - ZERO, 1.0, point.x / 2))
+        sets = violated(point, np.where(point.x > 1 - ZERO, 1.0, point.x / 2))
         if not sets and exact and formulation.m > 1 and not point.integral:
-            sets = underfed(point, point.x / 2)
+            sets = violated(point, point.x / 2)
         return map(formulation.cut, sets)
 
     return separate
@@ -71,7 +84,7 @@ def violated_subtours(point: Point, need: FloatArray, roots: Sequence[int] = ())
 
 
 def _contract(point: Point) -> tuple[list[list[int]], list[dict[int, float]]]:
-    """Merge the ends of arcs with x ≥ 1, which no underfed set separates; return capacities by head, then tail."""
+    """Merge the ends of arcs with x ≥ 1, which no violated set separates; return capacities by head, then tail."""
     merged = DisjointSets(point.n)
     arcs = point.as_dict()
     while heavy := [arc for arc, value in arcs.items() if value >= 1 - ZERO]:
@@ -92,7 +105,10 @@ def _contract(point: Point) -> tuple[list[list[int]], list[dict[int, float]]]:
 
 
 def min_cut_side(into: list[dict[int, float]], is_source: list[bool], target: int, need: float) -> list[int] | None:
-    """Augment towards the target. If its need cannot be met, return the nodes that can still reach it."""
+    """Push ``need`` units from the sources to the target, and return None if they fit.
+
+    Otherwise return the target's side of a minimum cut. ``into[head][tail]`` is the residual capacity, and is updated.
+    """
     while need > VIOLATION:
         towards = {target: target}
         queue = [target]
@@ -140,3 +156,61 @@ def exactly_violated_subtours(
             found.append(frozenset(side))
         is_source[target] = True
     return found
+
+
+def has_subtour_row(network: Network, sets: BoolArray) -> BoolArray:
+    """Tell which of some sets, one a row, have a subtour row in a proof: those with all roots or none."""
+    roots = sets[:, sorted(network.roots or (0,))]
+    return np.asarray(roots.all(axis=1) | ~roots.any(axis=1))
+
+
+def subtour_rows(network: Network, sets: BoolArray) -> list[Description]:
+    """Describe the subtour rows of some sets, each once and by its smaller side."""
+    sets = distinct(sets, len(sets))
+    return [("subtour", tuple(np.flatnonzero(members).tolist())) for members in sets[has_subtour_row(network, sets)]]
+
+
+def subtour_slacks(network: Network, point: Point, sets: BoolArray) -> tuple[FloatArray, BoolArray, IntArray]:
+    """Return the slack of each set's row, which of the point's links lie inside it, and the node of its r, or 0."""
+    by_node = np.ascontiguousarray(sets.T)
+    inside = (by_node[point.tails] & by_node[point.heads]).T
+    lowest = (sets != sets[:, :1]).argmax(axis=1)
+    visits = sets @ network.visits.astype(np.float64)
+    if network.unions is not None:
+        lowest *= np.isin(visits, list(network.unions))
+    slacks = visits - 1 - inside @ point.x
+    return slacks if point.r is None else slacks + point.r[lowest] * (lowest > 0), inside, lowest
+
+
+def subtours_for_search(
+    network: Network, point: Point, positions: IntArray | None, *, thorough: bool
+) -> list[Description]:
+    """Describe violated subtour rows for the exact search. At a whole point that is no cover, there is always one.
+
+    The point's components are tried first, and minimum cuts only if ``thorough``. ``positions`` gives each node its
+    position in some cover, if one is known.
+    """
+
+    def violated(sets: BoolArray) -> list[Description]:
+        return (
+            subtour_rows(network, sets[subtour_slacks(network, point, sets)[0] < -LEAST_VIOLATION]) if len(sets) else []
+        )
+
+    part_of = components(point.n, point.tails, point.heads)
+    if part_of.any() and (found := violated(part_of == np.arange(part_of.max() + 1)[:, None])):
+        return found
+    if point.integral or not thorough:
+        return []
+    shrunk = Shrunk(point, network.visits)
+    if point.r is None and positions is not None:
+        # In the order of a tour, the flow to one node is soon rerouted to the next.
+        shrunk.renumber(positions)
+    flow = shrunk.circulation()
+    need = np.ones(flow.n)
+    if point.r is not None and network.unions is None:
+        need -= point.r[np.unique(shrunk.unit_of, return_index=True)[1]]
+    sides = violated_subtours(flow, need - _FLOW_SLACK, shrunk.unit_of[sorted(network.roots or (0,))].tolist())
+    sets = np.zeros((len(sides), flow.n), dtype=bool)
+    for row, side in zip(sets, sides, strict=True):
+        row[side] = True
+    return violated(sets[:, shrunk.unit_of])

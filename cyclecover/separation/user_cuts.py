@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterable, Iterator
 from numbers import Integral, Real
 
+import numpy as np
+
 from cyclecover.errors import InputError
 from cyclecover.lp.point import VIOLATION, Oracle, Point
 from cyclecover.models.cuts import Cut, Term
@@ -43,6 +45,12 @@ class CheckedOracle:
             if point.violation(cut) > VIOLATION:
                 self.cuts.append(cut)
                 yield cut
+
+
+def without_added_vertices(point: Point, n: int) -> Point:
+    """Return a point on the user's own ``n`` vertices, without those that side constraints have added after them."""
+    own = np.maximum(point.tails, point.heads) < n
+    return Point(n, point.tails[own], point.heads[own], point.x[own], None if point.r is None else point.r[:n])
 
 
 def _faults(cut: object, formulation: Formulation, *, has_roots: bool) -> Iterator[str]:

@@ -1,4 +1,4 @@
-"""What the columns of edge lists and point lists may be called, in files and in data frames alike."""
+"""What the headings of a table say about its columns, in files and in pandas data frames alike."""
 
 import re
 from collections.abc import Collection, Iterable, Sequence

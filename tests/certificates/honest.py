@@ -54,7 +54,7 @@ def _first(make, test):
 
 def _forbidding(seed):
     instance = symmetric(instance_of("whole", seed, 8))
-    with mock.patch("cyclecover.methods.m_cycles.exact.LARGEST_GIRTH_CHECK", 0):
+    with mock.patch("cyclecover.methods.m_cycles.exact.LARGEST_COUNTED", 0):
         return _solved(instance, m=2, lengths=[4], force=[(0, 1)])
 
 
@@ -76,6 +76,9 @@ MAKERS = {
     "edges": lambda: _tree("whole", True, edges=True),
     "twins": lambda: _tree("twins", False, k=2),
     "forbidden": lambda: _first(_forbidding, _has_row("forbidden")),
+    "lifted": lambda: _first(
+        lambda seed: _solved(instance_of("whole", seed, 8), cuts=["lifted-cycles"]), _has_row("lifted")
+    ),
     "counted": lambda: _counting("subset", 10, m=3),
     "lengths": lambda: _counting("length", 8, m=2, lengths=[3]),
     "rules": lambda: _first(

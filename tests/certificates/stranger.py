@@ -164,6 +164,16 @@ def _check(matrix, labels, result):
             for part in data[0]:
                 total.update(rows[part][0])
             row = {j: a // 2 for j, a in total.items()}, sum(rows[part][1] for part in data[0]) // 2
+        elif kind == "lifted":
+            v, turn = data
+            assert arcs
+            assert size == n
+            assert 3 <= len(v) == len(set(v) & set(range(size))) < size
+            assert k == 1 or (roots and not roots & set(v))
+            assert turn in (1, -1)
+            terms = [(v[0], v[-1], 1), *((later, earlier, 1) for earlier, later in itertools.pairwise(v))]
+            terms += [(v[0], b, 2) for b in v[1:-1]] + [(a, b, 1) for a, b in itertools.combinations(v[1:-1], 2)]
+            row = {(a * size + b if turn == 1 else b * size + a): c for a, b, c in terms}, len(v) - 1
         elif kind == "forbidden":
             sizes = Counter(map(len, data[0]))
             assert m

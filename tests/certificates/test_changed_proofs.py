@@ -3,13 +3,13 @@
 import copy
 import math
 import random
+from dataclasses import replace
 from fractions import Fraction
 
 import pytest
 
 import cyclecover as cc
 from cyclecover.certificates.tree import rows
-from cyclecover.exact.tree import pool
 from cyclecover.optimality import common_divisor
 from tests.brute_force import best_k_cover
 from tests.certificates import stranger
@@ -119,12 +119,11 @@ def test_a_worse_cover_is_not_proven_optimal(name):
 
 
 def test_an_invalid_cut_in_the_search_never_gives_a_checked_wrong_optimum(monkeypatch):
-    def too_strong(network, members):
-        row = rows.subtour_row(network, members)
-        wrong = rows.Row(row.size, row.side - (len(members) > 2), sets=row.sets, singles=row.singles)
-        return pool.Inequality(("subtour", tuple(members)), wrong)
+    def too_strong(network, description):
+        row = rows.described_row(network, description)
+        return replace(row, side=row.side - 1) if description[0] == "subtour" and len(description[1]) > 2 else row
 
-    monkeypatch.setattr("cyclecover.exact.tree.separating.subtour", too_strong)
+    monkeypatch.setattr("cyclecover.separation.family.described_row", too_strong)
     misled = 0
     for seed in range(12):
         instance = instance_of("whole", seed, 7)

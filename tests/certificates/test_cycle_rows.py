@@ -10,13 +10,14 @@ import numpy as np
 import pytest
 
 import cyclecover as cc
+from cyclecover.certificates.cycles import dualised, short_cycles
 from cyclecover.certificates.cycles import rows as cycle_rows
-from cyclecover.certificates.cycles import short_cycles
-from cyclecover.certificates.cycles.rows import CycleCharge, cycle_row
-from cyclecover.certificates.cycles.short_cycles import Lengths
+from cyclecover.certificates.cycles.dualised import DualisedCycleRows
+from cyclecover.certificates.cycles.turns import Payments
 from cyclecover.certificates.evidence import Unsupported
 from cyclecover.certificates.tree.box import Box
 from cyclecover.certificates.tree.network import network_of
+from cyclecover.certificates.tree.rows import described_row
 from cyclecover.certificates.tree.steps import ProofStep, apply_step, dual_bound
 from cyclecover.exact.branch_and_price import pricing
 from cyclecover.separation.subset_rows import broken_subsets
@@ -45,7 +46,7 @@ def test_the_search_finds_a_shortest_cycle_of_each_size(seed, monkeypatch):
     costs = cc.Instance.from_matrix(random_graph(seed, n, high=1 + seed % 5, density=0.55)).costs
     spurs = rng.integers(0, 9, (n, n)) * (rng.random((n, n)) < 0.2) * np.isfinite(costs)
     members, divisors = (rng.random((n, 3)) < 0.5).astype(np.int8), np.array([2, 2, 3], dtype=np.int8)
-    lengths = Lengths(np.minimum(costs, missing).astype(int), spurs, members, divisors, rng.integers(0, 7, 3))
+    lengths = Payments(np.minimum(costs, missing).astype(int), spurs, members, divisors, rng.integers(0, 7, 3))
     totals = [(len(cycle), paid(lengths, cycle)) for cycle in every_cycle(costs)]
     for most, exactly in [(3, False), (6, False), (9, False), (4, True), (7, True), (9, True)]:
         least = min((total for size, total in totals if size == most or (size < most and not exactly)), default=missing)
@@ -58,7 +59,7 @@ def test_the_search_finds_a_shortest_cycle_of_each_size(seed, monkeypatch):
 
 def charged(instance, problem, rows, prices=None):
     network = network_of(instance, problem, 0, [[v] for v in range(instance.n)], directed=False)
-    charge = CycleCharge(network, [(cycle_row(network, problem, row), y) for row, y in rows], lambda _: None)
+    charge = DualisedCycleRows(network, [(described_row(network, row), y) for row, y in rows], lambda _: None)
     return network, Box.of(network), ProofStep(prices or [0] * instance.n, [(charge, 1)])
 
 
@@ -144,8 +145,8 @@ def test_cycles_are_counted_only_for_m_on_few_single_vertices(monkeypatch):
     instance, problem, singles = rounded(planar(0, 7)), cc.Problem.of(m=2), [[v] for v in range(7)]
     for asked, groups in [(cc.Problem.of(k=2), singles), (problem, [[0, 1], *singles[2:]])]:
         with pytest.raises(Unsupported, match="only m cycles on single vertices"):
-            cycle_row(network_of(instance, asked, 0, groups, directed=False), asked, ["cycles"])
-    monkeypatch.setattr(cycle_rows, "LARGEST_GIRTH_CHECK", 6)
+            described_row(network_of(instance, asked, 0, groups, directed=False), ["cycles"])
+    monkeypatch.setattr(cycle_rows, "LARGEST_COUNTED", 6)
     with pytest.raises(Unsupported, match="up to 6 vertices"):
         charged(instance, problem, [(["cycles"], 1)])
 
@@ -165,13 +166,13 @@ def test_a_step_with_too_many_free_edges_or_paths_is_refused():
 def test_work_on_paths_draws_on_the_allowance_of_the_proof(monkeypatch):
     instance, data = honest(())
     assert verdict_on(instance, data).complete
-    monkeypatch.setattr(cycle_rows, "DEARER", 10**9)
+    monkeypatch.setattr(dualised, "PATH_WORK", 10**9)
     assert "more work than its size allows" in verdict_on(instance, data).rejected[0]
 
 
 def test_a_proof_that_would_be_refused_for_its_work_is_left_out(monkeypatch):
     instance, _ = honest(())
-    monkeypatch.setattr("cyclecover.exact.branch_and_price.safe_duals.DEARER", 10**9)
+    monkeypatch.setattr("cyclecover.exact.branch_and_price.safe_duals.PATH_WORK", 10**9)
     result = cc.solve(instance, m=3, method="exact")
     assert (result.status, "proof" in result.certificate) == ("optimal", False)
     assert "left out" in result.notes[0]

@@ -70,6 +70,15 @@ def laborious(data):
 SINGLES = [[v] for v in range(8)]
 FORGERIES = [
     ("tour", "is not closed", lambda data: proof(data)["nodes"][-1].update(steps=[])),
+    ("tour", "too short, too long", using(["lifted", [1, 2], 1])),
+    ("tour", "too short, too long", using(["lifted", list(range(8)), 1])),
+    ("tour", "repeats a node", using(["lifted", [1, 2, 3, 1], 1])),
+    ("tour", "direction is not", using(["lifted", [1, 2, 3], 2])),
+    ("tour", "wrong number of entries", using(["lifted", [1, 2, 3]])),
+    ("k cycles", "could hold a cycle", using(["lifted", [1, 2, 3], 1])),
+    ("roots", "could hold a cycle", using(["lifted", [1, 2, 3], -1])),
+    ("edges", "for arcs between single", using(["lifted", [1, 2, 3], 1])),
+    ("twins", "for arcs between single", using(["lifted", [0, 1, 2], 1])),
     ("tour", "ends before its tree", lambda data: proof(data)["nodes"].pop()),
     ("tour", "after its tree is complete", lambda data: proof(data)["nodes"].append({"steps": []})),
     ("tour", 'must be "arcs" or "edges"', setting(proof, links="loops")),

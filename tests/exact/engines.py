@@ -5,7 +5,7 @@ import numpy as np
 import cyclecover as cc
 from cyclecover.clock import Clock
 from cyclecover.methods.conclusion import conclude
-from cyclecover.methods.k_cycles.exact import ExactRun
+from cyclecover.methods.k_cycles.exact import KCycleExactRun
 from cyclecover.methods.obstacles import connectivity_obstacle
 from cyclecover.methods.task import Task
 from cyclecover.problem import Problem
@@ -15,7 +15,7 @@ ENGINES = ("branch-and-cut", "subset-program", "milp")
 
 def solve_with(engine, instance, *, clock=None, node_limit=np.inf, patched=False, **keywords):
     task = Task(instance, Problem.of(**keywords), clock or Clock())
-    run = ExactRun(task, "exact")
+    run = KCycleExactRun(task, "exact")
     outcome = connectivity_obstacle(task, "exact") or run.start.assign("exact")
     if outcome is None:
         run.incumbent.offer(run.start.patched if patched else None)
@@ -26,7 +26,7 @@ def solve_with(engine, instance, *, clock=None, node_limit=np.inf, patched=False
 
 def without_further_cuts(monkeypatch):
     """Leave the gap of the subtour rows to branching."""
-    monkeypatch.setattr("cyclecover.exact.tree.separating.Separator.halves", lambda *_: [])
+    monkeypatch.setattr("cyclecover.separation.zero_half.ZeroHalf.separate", lambda *_: [])
 
 
 def clustered(seed, n):

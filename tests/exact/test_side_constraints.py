@@ -233,7 +233,7 @@ def fickle(point):
         ({"constraints": [unbounded]}, r"u\[0\] unbounded"),
         ({"constraints": [squared]}, "square is not linear"),
         ({"constraints": [other_objective]}, "changes the objective"),
-        ({"cuts": ["subtour"]}, "list of functions"),
+        ({"cuts": [7]}, "list of functions"),
         ({"cuts": [fickle]}, "fickle gave a row that breaks a cover"),
     ],
 )

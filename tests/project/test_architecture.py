@@ -2,7 +2,9 @@
 
 import ast
 import importlib
+from collections import Counter
 
+import networkx as nx
 import pytest
 
 from cyclecover.methods.catalogue import METHODS
@@ -57,6 +59,25 @@ def test_imports_point_to_earlier_layers():
             is_module = len(name) > 1 and ((PACKAGE / name[1]).is_dir() or (PACKAGE / f"{name[1]}.py").is_file())
             assert is_module, f"{path} imports through the public surface, which hides the layer"
             assert LAYERS.index(layer_of(name[1])) <= LAYERS.index(layer), f"{path} imports {'.'.join(name)}"
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    """Imports inside functions and for type checking count too."""
+    graph = nx.DiGraph()
+    for path, _, name in imports():
+        for length in (len(name), len(name) - 1) if name[0] == "cyclecover" else ():
+            target = REPOSITORY.joinpath(*name[:length])
+            if files := [file for file in (target.with_suffix(".py"), target / "__init__.py") if file.is_file()]:
+                graph.add_edge(path, files[0])
+                break
+    assert graph.number_of_edges() > 1000
+    assert [part for part in nx.strongly_connected_components(graph) if len(part) > 1] == []
+
+
+def test_no_two_classes_share_a_name():
+    names = Counter(node.name for tree in TREES.values() for node in tree.body if isinstance(node, ast.ClassDef))
+    # Both classes of this name are public.
+    assert [name for name, count in names.items() if count > 1] == ["ExactSteps"]
 
 
 def test_the_checker_imports_only_plain_data():

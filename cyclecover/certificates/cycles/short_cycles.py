@@ -1,184 +1,159 @@
-"""The cycles that are shorter than a limit, where a cycle pays on its edges, at its vertices and in some sets.
+"""The exhaustive search for cycles that pay less than a price.
 
-Paths grow from each cycle's dearest edge. No payment is negative, so a path is dropped once it and the cheapest walk
-home reach the limit together.
+Every cycle has one edge that comes first in `Turns.edges`. So each edge starts a path, which goes on along later edges
+only, and all paths grow together by one vertex a round. A path is dropped for one of three reasons, none of which
+loses a cheapest cycle:
+
+1. It would visit a vertex twice.
+2. What it has paid, with a lower bound on the way home, reaches the price. `_ways_home` gives that bound.
+3. Another path can go on in all the same ways and has paid no more. `_undominated` finds those.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from cyclecover.certificates.cycles.turns import Admit, Payments, Turns
 from cyclecover.support.arrays import BoolArray, IntArray
 
+# These constants trade time against memory. No value of theirs changes whether a cycle is found.
 _FIRST_TABLE, _LATER_TABLE = 1_000_000, 8_000_000
-"""Entries in a table of walks home."""
+"""The most entries in a table of ways home: for single edges, and for longer paths."""
 
-_FEW, _GROWTH, _SHORT = 100, 4, 6
-"""These, and the tables' sizes, change the speed only."""
+_FEW, _GROWTH = 100, 4
+"""The ways home are worked out again once the paths, counted as at least so few, have grown by this factor."""
 
-Admit: TypeAlias = Callable[[IntArray, IntArray | int], IntArray | slice]
-"""Given the lengths of some paths and the work that each asks for, says which need go on. The checker says all."""
-
-
-@dataclass(frozen=True, eq=False)
-class Lengths:
-    """A cycle pays ``tolls[u, v]`` on each edge, and at each vertex u all ``spurs[u, v]`` of edges that it lacks.
-
-    It pays ``fees[j]`` for each ``divisors[j]`` of its vertices that column j of ``members`` holds.
-    """
-
-    tolls: IntArray
-    spurs: IntArray
-    members: NDArray[np.int8]
-    divisors: NDArray[np.int8]
-    fees: IntArray
+_SHORT = 6
+"""Up to this many vertices in a cycle, the first round goes without the ways home, which would prune too little."""
 
 
 @dataclass(frozen=True, eq=False)
 class _Paths:
-    """Parallel arrays. ``first`` and ``last`` are arcs, ``counts`` are of the sets, and ``row`` is of `_walks_home`."""
+    """Paths with equally many vertices, as parallel arrays.
+
+    ``first`` and ``last`` are arcs, and ``counts`` are those of `Payments.visit`. A path's ``table_row`` is the row
+    that it, or the shorter path that it grew from, has in the table of ways home.
+    """
 
     vertices: NDArray[np.int16]
     first: IntArray
     last: IntArray
-    length: IntArray
+    paid: IntArray
     counts: NDArray[np.int8]
-    row: IntArray
+    table_row: IntArray
+
+    def __len__(self) -> int:
+        return len(self.last)
 
     def only(self, kept: NDArray[Any] | slice) -> "_Paths":
         return _Paths(*(array[kept] for array in vars(self).values()))
 
 
 def short_cycles(
-    lengths: Lengths, limit: int, most: int, admit: Admit, *, exactly: bool = False
+    payments: Payments, price: int, most: int, admit: Admit, *, exactly: bool = False
 ) -> Iterator[tuple[IntArray, NDArray[np.int16]]]:
-    """Yield lengths and vertices of cycles below the limit that have 3 to ``most`` vertices, among them a shortest.
+    """Yield cycles of 3 to ``most`` vertices that pay less than the price; if there is any, a cheapest is among them.
 
-    With ``exactly``, only those with ``most`` are sought.
+    They come in batches, each a pair of what they pay and their vertices. With ``exactly``, only the cycles of
+    ``most`` vertices are sure to be searched.
     """
-    arcs = _Arcs(lengths, limit)
-    height = 1 + _FIRST_TABLE // (1 + max(len(arcs.tails) * (most if exactly else 1), 5 * arcs.degree**2))
-    for end in range(len(arcs.edges), 0, -height):
-        firsts = arcs.edges[max(end - height, 0) : end]
-        yield from _from_edges(lengths, arcs, firsts, limit, most, admit, exactly)
+    turns = Turns(payments, price)
+    batch = 1 + _FIRST_TABLE // (1 + max(len(turns.tails) * (most if exactly else 1), 5 * turns.degree**2))
+    for end in range(len(turns.edges), 0, -batch):
+        paths = _single_edges(payments, turns, turns.edges[max(end - batch, 0) : end], admit)
+        yield from _grow(payments, turns, paths, price, most, admit, exactly)
 
 
-def _from_edges(
-    lengths: Lengths, arcs: "_Arcs", firsts: IntArray, limit: int, most: int, admit: Admit, exactly: bool
+def _single_edges(payments: Payments, turns: Turns, firsts: IntArray, admit: Admit) -> _Paths:
+    arc = firsts[admit(turns.tolls[firsts], 1 + len(payments.fees) // 8)]
+    ends = np.column_stack([turns.tails[arc], turns.heads[arc]]).astype(np.int16)
+    counts = payments.members[ends[:, 0]]
+    return _Paths(ends, arc, arc, turns.tolls[arc] + payments.visit(counts, ends[:, 1]), counts, arc)
+
+
+def _grow(
+    payments: Payments, turns: Turns, paths: _Paths, price: int, most: int, admit: Admit, exactly: bool
 ) -> Iterator[tuple[IntArray, NDArray[np.int16]]]:
-    """Grow all paths from some first edges together, by one vertex a round."""
-    arc = firsts[admit(arcs.tolls[firsts], 1 + len(lengths.fees) // 8)]
-    ends = np.column_stack([arcs.tails[arc], arcs.heads[arc]]).astype(np.int16)
-    counts = lengths.members[ends[:, 0]]
-    paths = _Paths(ends, arc, arc, arcs.tolls[arc] + _enter(lengths, counts, ends[:, 1]), counts, arc)
-    fewest = 0
+    """Add one vertex a round to all paths, and yield those that close into a cycle below the price."""
+    paths_per_table = 0
     for size in range(2, most + 1):
-        if not len(paths.last):
+        if not len(paths):
             return
-        layers = most - size + 2 if exactly else 1
-        # For short cycles in a dense graph, the walks' last edge would cost more than it prunes.
-        is_blind = size == 2 and most <= _SHORT
-        # Walks that may cross a path prune badly, so they are worked out again whenever the paths have multiplied.
-        if not fewest or _GROWTH * fewest < len(paths.last) <= _LATER_TABLE // (layers * len(arcs.tails)):
-            admit(paths.length, layers * len(arcs.tails) // 64)
-            home, free = _walks_home(arcs, paths, limit, layers, most - size + 1 - is_blind, admit)
-            paths = replace(paths, row=np.arange(len(paths.last)))
-            paths, fewest = _shortest_of_alike(lengths, paths, free) if fewest else paths, 0
-        parent, arc, length = arcs.onward(arcs.rank[paths.first], paths.last, paths.length, admit)
-        rest = (home[layers - 1, paths.row[parent], arcs.back[arc]] - arcs.tolls[arc]) * (not is_blind)
-        least, closes = length + rest, arcs.heads[arc] == paths.vertices[parent, 0]
-        if (short := closes & (least < limit)).any():
-            yield least[short], paths.vertices[parent[short]]
-        kept = np.flatnonzero(~closes & (least < limit))
-        kept = kept[admit(least[kept], 1 + (size + len(lengths.fees)) // 8)]
-        paths, end = paths.only(parent[kept]), arcs.heads[arc[kept]].astype(np.int16)
-        length = length[kept] + _enter(lengths, paths.counts, end)
-        alive = (length + rest[kept] < limit) & (paths.vertices != end[:, None]).all(axis=1)
-        vertices = np.column_stack([paths.vertices, end])
-        paths = replace(paths, vertices=vertices, last=arc[kept], length=length).only(alive)
-        fewest = fewest or max(len(paths.last), _FEW)
+        edges_left = most - size + 1
+        layers = edges_left + 1 if exactly else 1
+        looks_ahead = size > 2 or most > _SHORT
+        # A table ignores the vertices that paths have gained since it was made, so it prunes less and less.
+        if not paths_per_table or _GROWTH * paths_per_table < len(paths) <= _LATER_TABLE // (layers * len(turns.tails)):
+            admit(paths.paid, layers * len(turns.tails) // 64)
+            home, reachable = _ways_home(turns, paths, price, layers, edges_left - (not looks_ahead), admit)
+            paths = replace(paths, table_row=np.arange(len(paths)))
+            if paths_per_table:
+                paths = _undominated(payments, paths, reachable)
+            paths_per_table = 0
+
+        parent, arc, paid = turns.extend(turns.rank[paths.first], paths.last, paths.paid, admit)
+        # The way home runs backwards and ends on the new edge, whose toll the path has paid already.
+        still_due = (home[layers - 1, paths.table_row[parent], turns.reverse[arc]] - turns.tolls[arc]) * looks_ahead
+        at_least, closes = paid + still_due, turns.heads[arc] == paths.vertices[parent, 0]
+        if (short := closes & (at_least < price)).any():
+            yield at_least[short], paths.vertices[parent[short]]
+
+        kept = np.flatnonzero(~closes & (at_least < price))
+        kept = kept[admit(at_least[kept], 1 + (size + len(payments.fees)) // 8)]
+        paths, end = paths.only(parent[kept]), turns.heads[arc[kept]].astype(np.int16)
+        paid = paid[kept] + payments.visit(paths.counts, end)
+        alive = (paid + still_due[kept] < price) & (paths.vertices != end[:, None]).all(axis=1)
+        paths = replace(paths, vertices=np.column_stack([paths.vertices, end]), last=arc[kept], paid=paid).only(alive)
+        paths_per_table = paths_per_table or max(len(paths), _FEW)
 
 
-class _Arcs:
-    """The ``edges`` below the limit in both directions, and the turns between them. The dearest has the first rank."""
-
-    def __init__(self, lengths: Lengths, limit: int) -> None:
-        self.size = len(lengths.tolls)
-        self.tails, self.heads = tails, heads = np.nonzero(lengths.tolls < limit)
-        self.tolls, self.back = lengths.tolls[tails, heads], np.lexsort((tails, heads))
-        spurs = lengths.spurs[tails, heads]
-        edges = np.flatnonzero(tails < heads)
-        self.edges = edges[np.argsort(-(self.tolls + spurs + spurs[self.back])[edges], kind="stable")]
-        self.rank = np.empty_like(tails)
-        self.rank[self.edges] = self.rank[self.back[self.edges]] = np.arange(len(edges))
-        before, after = _spans(np.searchsorted(tails, heads), np.bincount(tails)[heads])
-        costs = (lengths.spurs.sum(axis=1)[heads] - spurs[self.back])[before] + (self.tolls - spurs)[after]
-        turns = (after != self.back[before]) & (self.tolls[before] + costs < limit)
-        self._after, self._costs = after[turns], costs[turns]
-        self._count = np.bincount(before[turns], minlength=len(tails))
-        self.degree = len(self._after) // max(len(tails), 1)
-        self._first = np.cumsum(self._count) - self._count
-
-    def onward(
-        self, rank: IntArray, last: IntArray, length: IntArray, admit: Admit
-    ) -> tuple[IntArray, IntArray, IntArray]:
-        """Extend each walk in every way by an edge beyond its rank. Return the old places, last arcs and lengths."""
-        count = self._count[last]
-        if not isinstance(walks := admit(length, count), slice):
-            count = count * np.bincount(walks, minlength=len(count))
-        parent, turn = _spans(self._first[last], count)
-        allowed = self.rank[self._after[turn]] > rank[parent]
-        parent, turn = parent[allowed], turn[allowed]
-        return parent, self._after[turn], length[parent] + self._costs[turn]
-
-
-def _spans(first: IntArray, count: IntArray) -> tuple[IntArray, IntArray]:
-    """List ``count`` numbers from each ``first`` on, with the place that each came from."""
-    place = np.arange(len(count)).repeat(count)
-    return place, np.arange(len(place)) + (first + count - count.cumsum())[place]
-
-
-def _walks_home(
-    arcs: _Arcs, paths: _Paths, limit: int, layers: int, most: int, admit: Admit
+def _ways_home(
+    turns: Turns, paths: _Paths, price: int, layers: int, most_edges: int, admit: Admit
 ) -> tuple[IntArray, BoolArray]:
-    """Return for each path and arc the least that a walk adds which leads backwards from the path to end on that arc.
+    """Bound from below what each path must still pay, by Bellman and Ford's method.
 
-    It has at most ``most`` edges, stops when it meets the path, and pays no fees (Bellman and Ford). With several
-    layers, the first index is its number of edges. What would reach the limit counts as just that.
-    Also return which vertices are free for each path: off it, and met by such a walk.
+    A way home is a walk that starts at the path's first vertex, runs away from the path along later edges, and ends
+    if it meets the path. The rest of any cycle, read backwards, is such a walk. Since a walk may repeat vertices and
+    pays no fees, the cheapest one is a lower bound.
+
+    Return the least payment by layer, path and the walk's last arc, capped at what would reach the price. With several
+    layers, a layer is the walk's number of edges. Also return the vertices off each path that some walk reaches.
     """
-    row = np.arange(len(paths.first))
-    on_path = np.zeros((len(row), arcs.size), dtype=bool)
-    on_path[row[:, None], paths.vertices] = True
-    free = np.zeros_like(on_path)
-    least = np.empty((layers, len(row), len(arcs.tails)), dtype=np.intp)
-    least[:] = (limit - paths.length)[:, None]
-    rank, arc, length = arcs.rank[paths.first], arcs.back[paths.first], np.zeros_like(row)
-    for edges in range(1, most + 1):
+    path = np.arange(len(paths))
+    on_path = np.zeros((len(paths), turns.size), dtype=bool)
+    on_path[path[:, None], paths.vertices] = True
+    reachable = np.zeros_like(on_path)
+    least = np.empty((layers, len(paths), len(turns.tails)), dtype=np.intp)
+    least[:] = (price - paths.paid)[:, None]
+    rank, arc, paid = turns.rank[paths.first], turns.reverse[paths.first], np.zeros_like(path)
+    for edges in range(1, most_edges + 1):
         if not len(arc):
             break
-        parent, arc, length = arcs.onward(rank[row], arc, length, admit)
-        table, state = least[min(edges, layers - 1)].ravel(), row[parent] * len(arcs.tails) + arc
-        better = length < table[state]
-        state, length = state[better], length[better]
-        np.minimum.at(table, state, length)
-        row, arc = np.divmod(_distinct(state), len(arcs.tails))
-        goes_on = ~on_path[row, arcs.heads[arc]]
-        row, arc = row[goes_on], arc[goes_on]
-        free[row, arcs.heads[arc]] = True
-        length = table[row * len(arcs.tails) + arc]
-    return least, free
+        parent, arc, paid = turns.extend(rank[path], arc, paid, admit)
+        table, entry = least[min(edges, layers - 1)].ravel(), path[parent] * len(turns.tails) + arc
+        better = paid < table[entry]
+        np.minimum.at(table, entry[better], paid[better])
+        path, arc = np.divmod(_distinct(entry[better]), len(turns.tails))
+        goes_on = ~on_path[path, turns.heads[arc]]
+        path, arc = path[goes_on], arc[goes_on]
+        reachable[path, turns.heads[arc]] = True
+        paid = table[path * len(turns.tails) + arc]
+    return least, reachable
 
 
-def _shortest_of_alike(lengths: Lengths, paths: _Paths, free: BoolArray) -> _Paths:
-    """Keep one of the paths that can go on in the same ways: with the same ends, ``free`` vertices and open counts."""
-    counts = paths.counts * (free.astype(np.float32) @ lengths.members.astype(np.float32) > 0)
+def _undominated(payments: Payments, paths: _Paths, reachable: BoolArray) -> _Paths:
+    """Keep the cheapest of the paths that can go on in the same ways, at the same further payments.
+
+    Those have the same first and last arc, the same ``reachable`` vertices, and the same counts in the sets that hold
+    any such vertex.
+    """
+    open_counts = paths.counts * (reachable.astype(np.float32) @ payments.members.astype(np.float32) > 0)
     ends = np.column_stack([paths.first, paths.last]).view(np.uint8)
-    order = np.argsort(paths.length, kind="stable")
-    keys = np.hstack([ends, np.packbits(free, axis=1), counts.view(np.uint8)])[order]
+    order = np.argsort(paths.paid, kind="stable")
+    keys = np.hstack([ends, np.packbits(reachable, axis=1), open_counts.view(np.uint8)])[order]
     return paths.only(order[np.unique(keys.view(f"V{keys.shape[1]}"), return_index=True)[1]])
 
 
@@ -186,13 +161,3 @@ def _distinct(numbers: IntArray) -> IntArray:
     """As `np.unique`, which is several times slower."""
     numbers = np.sort(numbers)
     return np.concatenate([numbers[:1], numbers[1:][numbers[1:] != numbers[:-1]]])
-
-
-def _enter(lengths: Lengths, counts: NDArray[np.int8], vertices: NDArray[Any]) -> IntArray:
-    """Count a further vertex of each path in the sets, and return the fees of the counts that are full."""
-    counts += lengths.members[vertices]
-    paths, sets = np.nonzero(counts == lengths.divisors)
-    counts[paths, sets] = 0
-    fees = np.zeros(len(counts), dtype=np.intp)
-    np.add.at(fees, paths, lengths.fees[sets])
-    return fees

@@ -1,7 +1,13 @@
 """The variables of a proof, and the values that each can still take.
 
-With N nodes, variable u·N + v counts the uses of the link (u, v). Variable N² + v is r_v, which is 1 if v is the
-lowest node of its component. Variable N² + N + j is the user's j-th. All are 0 or more.
+Every variable has a *number*, which is the same throughout a proof. With N nodes:
+
+    u·N + v         how often the link (u, v) is used
+    N² + v          r_v, which is 1 if v is the lowest node of its component
+    N² + N + j      the user's j-th variable
+
+A box lists only the variables that may still be positive, so a variable's *place* in its arrays is another thing than
+its number. No variable is ever negative.
 """
 
 from collections.abc import Iterable, Sequence
@@ -15,7 +21,10 @@ from cyclecover.support.arrays import BoolArray, IntArray, Link
 
 @dataclass(frozen=True, eq=False)
 class Box:
-    """Parallel arrays, sorted by ``numbers``. A variable that is not listed is 0. Those that are no links end at N."""
+    """A range for each variable, in parallel arrays that are sorted by ``numbers``.
+
+    A variable that is not listed is 0. One that is no link has N for its tail and its head.
+    """
 
     numbers: IntArray
     tails: IntArray
@@ -27,7 +36,10 @@ class Box:
 
     @classmethod
     def of(cls, network: Network, forced: Iterable[Link] = (), own: Sequence[tuple[int, bool]] = ()) -> "Box | None":
-        """Return the box of all covers that use the forced links. ``own`` has each user variable's top and kind."""
+        """Return the box of all covers that use the forced links, or None if one of those is missing.
+
+        ``own`` gives each of the user's variables its upper bound, and says whether it is whole.
+        """
         size = network.size
         tails, heads = np.nonzero(network.most)
         lowest = range(1, size) if network.roots is None else ()
@@ -48,7 +60,7 @@ class Box:
         return box if found.all() else None
 
     def find(self, numbers: IntArray) -> tuple[IntArray, BoolArray]:
-        """Return the places of those of some variables that are listed, and which those are."""
+        """Look variables up by number. Return the places of those that are listed, and a mask of which those are."""
         places = np.searchsorted(self.numbers, numbers)
         found = places < len(self.numbers)
         found[found] = self.numbers[places[found]] == numbers[found]
@@ -59,13 +71,17 @@ class Box:
         return Box(*(array[kept] for array in vars(self).values()))
 
     def least(self, reduced: Integers) -> int:
-        """Return the least value of Σ reduced · variable."""
+        """Return the least value that Σ reduced · variable takes in the box."""
         best = np.where(reduced < 0, self.upper, self.lower)
         used = np.flatnonzero(best)
         return sum(map(int.__mul__, reduced[used].tolist(), best[used].tolist()))
 
-    def within(self, reduced: Integers, spare: int) -> "Box":
-        """Drop each whole value that alone puts Σ reduced · variable more than ``spare`` above its `least`."""
+    def fixed_by(self, reduced: Integers, spare: int) -> "Box":
+        """Apply reduced-cost fixing, where the bound may rise by ``spare`` before it passes the cutoff.
+
+        Each unit by which a whole variable leaves its best end raises the bound by its reduced cost. So the values that
+        are more than ``spare // |reduced|`` units away are dropped.
+        """
         places = np.flatnonzero(self.whole & (reduced != 0))
         if reduced.dtype != object and spare >= SAFE:
             reduced = reduced.astype(object)

@@ -1,13 +1,13 @@
-"""Reading a tree from a certificate, and following it until every leaf is closed."""
+"""Reading a tree from a certificate, and following it until every leaf is pruned."""
 
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
-from cyclecover.certificates.cycles import rows as cycle_rows
-from cyclecover.certificates.cycles.rows import CycleCharge, CycleRow
-from cyclecover.certificates.evidence import Unsupported, entry, integers, items, number, require
+from cyclecover.certificates.cycles.dualised import DualisedCycleRows
+from cyclecover.certificates.cycles.rows import CycleRow
+from cyclecover.certificates.evidence import entry, integers, items, number, require
 from cyclecover.certificates.limits import Allowance, read_scale, scaled_cutoff
 from cyclecover.certificates.tree import rows
 from cyclecover.certificates.tree.box import Box
@@ -28,7 +28,11 @@ def check_tree(
     forced: Sequence[Link] = (),
     own: UserSystem | None = None,
 ) -> int:
-    """Raise `Unsupported` unless no cover beats the bound; with None, unless there is none. Return the tree's size."""
+    """Raise `Unsupported` unless the tree shows that no cover beats the bound, and return its number of nodes.
+
+    A bound of None claims that there is no cover at all. ``forced`` edges and the user's ``own`` rows are part of the
+    problem.
+    """
     n, scale, directed = instance.n, read_scale(proof), entry(proof, "links") == "arcs"
     require(directed or entry(proof, "links") == "edges", 'the links must be "arcs" or "edges"')
     groups = [integers(group, n) for group in items(proof["groups"])] if "groups" in proof else [[v] for v in range(n)]
@@ -38,10 +42,10 @@ def check_tree(
     )
     allowance = Allowance(instance, problem, proof, scale)
     network = network_of(instance, problem, scale, groups, directed)
-    reader = _ProofReader(network, problem, items(entry(proof, "rows")), own or UserSystem(), allowance)
+    reader = _ProofReader(network, items(entry(proof, "rows")), own or UserSystem(), allowance)
     cutoff = scaled_cutoff(instance, problem, bound, scale)
     nodes = items(entry(proof, "nodes"))
-    # The nodes come in preorder. None stands for a box that holds no cover worth finding.
+    # The nodes come in preorder, so a stack holds their boxes. None stands for one without a cover up to the cutoff.
     waiting = [Box.of(network, forced, reader.own.ranges)]
     for place, node in enumerate(nodes):
         require(waiting, "the proof has nodes after its tree is complete")
@@ -62,10 +66,10 @@ def check_tree(
 
 
 class _ProofReader:
-    """Turns the proof's JSON into rows, steps and branches. The degree rows have the first numbers."""
+    """Turns the proof's JSON into rows, steps and branches. The degree equations take the first row numbers."""
 
-    def __init__(self, network: Network, problem: Problem, listed: list[Any], own: UserSystem, allowance: Allowance):
-        self.network, self.problem, self.listed, self.own, self.allowance = network, problem, listed, own, allowance
+    def __init__(self, network: Network, listed: list[Any], own: UserSystem, allowance: Allowance):
+        self.network, self.listed, self.own, self.allowance = network, listed, own, allowance
         self.degrees = network.size * (2 if network.directed else 1)
         self.row = lru_cache(maxsize=2000)(self._row)
 
@@ -78,7 +82,7 @@ class _ProofReader:
         pairs = list(zip(map(self.row, numbers), multipliers, strict=True))
         dualised: list[tuple[DualisedRow, int]] = [(row, y) for row, y in pairs if not isinstance(row, CycleRow)]
         if counting := [(row, y) for row, y in pairs if isinstance(row, CycleRow)]:
-            dualised.append((CycleCharge(self.network, counting, self.allowance.spend), 1))
+            dualised.append((DualisedCycleRows(self.network, counting, self.allowance.spend), 1))
         return ProofStep(prices, dualised, data.get("ray") is True)
 
     def branch(self, data: Any) -> tuple[int, int]:
@@ -90,36 +94,21 @@ class _ProofReader:
         return pair[0], pair[1]
 
     def _row(self, place: int) -> Row | UserRow | CycleRow:
-        network, size = self.network, self.network.size
         if place < self.degrees:
-            return rows.degree_sum(network, [place])
+            return rows.degree_sum(self.network, [place])
         match items(self.listed[place - self.degrees]):
-            case ["budget"]:
-                return rows.budget_row(network)
-            case ["subtour", members]:
-                return rows.subtour_row(network, integers(members, size))
-            case ["upper", variable]:
-                return rows.upper_row(network, *integers([variable], size * size + size))
             case ["halved", earlier]:
-                parts = integers(earlier, place)
-                require(len(set(parts)) == len(parts), "a halved row lists a row twice")
-                self.allowance.parts(len(parts), size)
-                degrees = rows.degree_sum(network, [part for part in parts if part < self.degrees])
-                return rows.halved_row(
-                    network, [degrees, *(self._part(part) for part in parts if part >= self.degrees)]
-                )
-            case ["forbidden", cycles]:
-                return rows.forbidden_row(network, self.problem, [integers(cycle, size) for cycle in items(cycles)])
+                return self._halved(integers(earlier, place))
             case ["user", which, factor]:
                 require(number(factor) > 0, "a user's row is scaled by a number that is not positive")
-                return self.own.row(integers([which], len(self.own.rows))[0], number(factor), size)
-            case [kind, *data] if kind in cycle_rows.KINDS:
-                return cycle_rows.cycle_row(network, self.problem, [kind, *data])
-        raise Unsupported(f"row {place} of the proof is of no known kind")
+                return self.own.row(integers([which], len(self.own.rows))[0], number(factor), self.network.size)
+            case description:
+                return rows.described_row(self.network, description)
 
-    def _part(self, place: int) -> Row:
-        kind = items(self.listed[place - self.degrees])[:1]
-        require(kind in (["budget"], ["subtour"], ["upper"]), "a halved row has a part that it may not have")
-        part = self.row(place)
-        assert isinstance(part, Row)
-        return part
+    def _halved(self, parts: list[int]) -> Row:
+        require(len(set(parts)) == len(parts), "a halved row lists a row twice")
+        self.allowance.parts(len(parts), self.network.size)
+        others = [part for part in parts if part >= self.degrees]
+        for part in others:
+            rows.require_halvable(self.listed[part - self.degrees])
+        return rows.halved_row(self.network, [p for p in parts if p < self.degrees], list(map(self.row, others)))

@@ -1,6 +1,7 @@
 """The graph that a proof speaks of, with costs as integers that are never above the true ones."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -23,9 +24,18 @@ SAFE = 2**62
 class Network:
     """Each cover is a multigraph here that visits node v ``visits[v]`` times and has at most ``k`` components.
 
-    ``costs`` are to be minimised, and count in units of 2^−scale. ``most`` says how often a cover can use each link;
-    an edge stands above the diagonal. Every component holds one of ``roots``, unless that is None. With prescribed
-    lengths, ``unions`` has the numbers of vertices that some of a cover's cycles can have together.
+    A node is one vertex, or a group of vertices that have been merged.
+
+    Attributes
+    ----------
+    costs
+        To be minimised, in units of 2^−scale.
+    most
+        How often a cover can use each link; 0 if it is missing. Edges stand above the diagonal.
+    roots
+        Nodes of which every component holds one; None if there are no such nodes.
+    lengths
+        The prescribed lengths, which may be none, if there must be exactly k undirected cycles. Otherwise None.
     """
 
     costs: Integers
@@ -34,12 +44,32 @@ class Network:
     directed: bool
     k: int
     roots: frozenset[int] | None
-    unions: frozenset[int] | None = None
+    lengths: tuple[int, ...] | None = None
 
     @property
     def size(self) -> int:
         """The number of nodes."""
         return len(self.visits)
+
+    @property
+    def counts_cycles(self) -> bool:
+        """Whether the covers have exactly k cycles, and no vertices are merged, so that each component is one cycle."""
+        return self.lengths is not None and bool((self.visits == 1).all())
+
+    @cached_property
+    def unions(self) -> frozenset[int] | None:
+        """The numbers of vertices that some of a cover's cycles can have together; None without prescribed lengths.
+
+        Such a union has any of the prescribed cycles. Of the free ones it has none, all, or, if there are several,
+        some that have 3 vertices or more and leave 3 or more.
+        """
+        if not self.lengths:
+            return None
+        free = int(self.visits.sum()) - sum(self.lengths)
+        sums = {0, free, *(range(3, free - 2) if self.k > len(self.lengths) + 1 else ())}
+        for length in self.lengths:
+            sums |= {total + length for total in sums}
+        return frozenset(sums)
 
 
 def network_of(instance: Instance, problem: Problem, scale: int, groups: list[list[int]], directed: bool) -> Network:
@@ -67,18 +97,8 @@ def network_of(instance: Instance, problem: Problem, scale: int, groups: list[li
         most = np.triu(most) + np.triu(most, 1) * both_ways
     given = problem.root_indices(instance)
     roots = None if given is None else frozenset(g for g, group in enumerate(groups) if set(group) & set(given))
-    return Network(costs, most, visits, directed, k, frozenset([0]) if k == 1 else roots, _unions(instance.n, problem))
-
-
-def _unions(n: int, problem: Problem) -> frozenset[int] | None:
-    """Some prescribed cycles, with none of the others, with all, or with some that leave 3 vertices or more."""
-    if problem.m is None or not problem.lengths:
-        return None
-    rest = n - sum(problem.lengths)
-    sums = {0, rest, *(range(3, rest - 2) if problem.m > len(problem.lengths) + 1 else ())}
-    for length in problem.lengths:
-        sums |= {total + length for total in sums}
-    return frozenset(sums)
+    lengths = None if problem.m is None else problem.lengths
+    return Network(costs, most, visits, directed, k, frozenset([0]) if k == 1 else roots, lengths)
 
 
 def whole_costs(instance: Instance, problem: Problem, scale: int) -> tuple[Integers, BoolArray]:
@@ -100,6 +120,7 @@ def whole_costs(instance: Instance, problem: Problem, scale: int) -> tuple[Integ
 
 
 def _rounded_down(costs: FloatArray, scale: int, headroom: int) -> Integers:
+    """Return ⌊cost · 2^scale⌋ exactly: in 64 bits if a sum of ``headroom`` of them fits, else as Python integers."""
     finite = np.where(np.isfinite(costs), costs, 0.0)
     exponent = int(np.frexp(abs(finite).max())[1]) + scale
     if scale >= 0 and exponent + headroom.bit_length() <= 61:

@@ -1,8 +1,11 @@
-"""The one argument that a proof is made of: what multipliers for some rows show within a box.
+"""Weak duality, the one argument that a proof is made of.
 
-A cover meets the degree equations and every row. With any prices for the first and any y ≥ 0 for the others,
+A cover meets the degree equations and every row "left side ≤ side". Take any price for each equation, and any
+multiplier y ≥ 0 for each row. Moving the rows into the objective in this way, or *dualising* them, gives
 
     cost ≥ Σ price · visits − Σ y · side + Σ reduced · variable,    reduced = cost − prices + Σ y · coefficient.
+
+The last sum is least when each variable sits at one end of its range in the box.
 """
 
 from collections.abc import Sequence
@@ -27,7 +30,10 @@ class DualisedRow(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class ProofStep:
-    """A price for each degree row, and multipliers for other rows. A ``ray`` takes all costs to be 0."""
+    """A price for each degree equation, and multipliers for some rows.
+
+    A ``ray`` takes all costs to be 0. A positive bound then shows that the box holds no cover at all (Farkas).
+    """
 
     prices: Sequence[int]
     rows: Sequence[tuple[DualisedRow, int]]
@@ -40,7 +46,7 @@ class ProofStep:
 
 
 def dual_bound(network: Network, box: Box, step: ProofStep) -> tuple[int, Integers]:
-    """Return the least cost of a cover in the box, as far as a step shows, and the reduced costs."""
+    """Return a lower bound on the cost of every cover in the box, and the reduced costs."""
     size = network.size
     require(len(step.prices) == (2 * size if network.directed else size), "a step lacks a price for each degree row")
     require(all(y >= 0 for _, y in step.rows), "a row has a negative multiplier")
@@ -54,14 +60,14 @@ def dual_bound(network: Network, box: Box, step: ProofStep) -> tuple[int, Intege
 
 
 def apply_step(network: Network, box: Box, step: ProofStep, cutoff: int | None) -> Box | None:
-    """Return a box that still holds every cover that costs ``cutoff`` or less, or None if there is no such cover.
+    """Return a smaller box that still holds every cover up to the cutoff, or None if the step shows that there is none.
 
-    Without a limit, all covers count.
+    Without a cutoff all covers count, so only a ray can do anything.
     """
     if (cutoff := 0 if step.ray else cutoff) is None:
         return box
     bound, reduced = dual_bound(network, box, step)
     if bound > cutoff:
         return None
-    box = box.within(reduced, cutoff - bound)
+    box = box.fixed_by(reduced, cutoff - bound)
     return box.only(box.upper > 0)

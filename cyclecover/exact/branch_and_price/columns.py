@@ -8,7 +8,7 @@ from cyclecover.support.arrays import BoolArray, Cycles, FloatArray, IntArray
 
 
 @dataclass(frozen=True, eq=False)
-class Columns:
+class CycleColumnSet:
     """Cycles laid end to end: each one's ``vertices``, and the ``edges`` that leave them as places in a box."""
 
     sizes: IntArray
@@ -16,7 +16,7 @@ class Columns:
     edges: IntArray
 
     @classmethod
-    def of(cls, cycles: Cycles, numbers: IntArray, n: int) -> "Columns":
+    def of(cls, cycles: Cycles, numbers: IntArray, n: int) -> "CycleColumnSet":
         """Take those cycles whose edges are all among the variables with the sorted ``numbers``."""
         tails = np.array([vertex for cycle in cycles for vertex in cycle], dtype=np.intp)
         heads = np.array([vertex for cycle in cycles for vertex in [*cycle[1:], cycle[0]]], dtype=np.intp)
@@ -28,13 +28,13 @@ class Columns:
     def __len__(self) -> int:
         return len(self.sizes)
 
-    def __add__(self, other: "Columns") -> "Columns":
-        return Columns(*map(np.append, vars(self).values(), vars(other).values()))
+    def __add__(self, other: "CycleColumnSet") -> "CycleColumnSet":
+        return CycleColumnSet(*map(np.append, vars(self).values(), vars(other).values()))
 
-    def only(self, kept: BoolArray) -> "Columns":
+    def only(self, kept: BoolArray) -> "CycleColumnSet":
         """Return some of the cycles."""
         entries = np.repeat(kept, self.sizes)
-        return Columns(self.sizes[kept], self.vertices[entries], self.edges[entries])
+        return CycleColumnSet(self.sizes[kept], self.vertices[entries], self.edges[entries])
 
     def sums(self, entries: FloatArray | IntArray | BoolArray) -> FloatArray:
         """Add up, cycle by cycle, the last axis of an array that runs along ``vertices`` and ``edges``."""

@@ -1,6 +1,12 @@
-"""The LP of a search for exactly m cycles. An edge is used as x = y + Σ t: on its own, or by the cycles that count.
+"""The LP of branch-and-price, with a column t for each cycle that has been generated.
 
-Only the y are bounded as x is. A spur row keeps x below 1, and the LP's form of a toll row holds it up to the box.
+The tree and the proof speak of edges x. HiGHS holds x = y + Σ t instead: an edge is used on its own, as y, or by some
+of the cycles that count towards m. This form has no row that ties each edge to its cycles, and so is far smaller. Its
+price is that bounds on x are not bounds on a column, and two kinds of row are added when they are needed:
+
+* x ≤ 1 follows from the spur rows, which are added once they are violated.
+* x ≥ 1, for an edge that the node forces, is a row of its own. It is kept under the edge's toll row, because
+  `SafeDuals` turns its dual into that row's multiplier.
 """
 
 import math
@@ -11,22 +17,25 @@ from typing import Any
 
 import numpy as np
 
-from cyclecover.certificates.cycles.rows import CycleRow, cycle_row, known_lengths
+from cyclecover.certificates.cycles.rows import CycleRow, known_lengths
 from cyclecover.certificates.tree.box import Box
 from cyclecover.certificates.tree.network import Integers, Network
+from cyclecover.certificates.tree.rows import described_row
 from cyclecover.clock import Clock
-from cyclecover.exact.branch_and_price.columns import Columns
+from cyclecover.exact.branch_and_price.columns import CycleColumnSet
 from cyclecover.exact.branch_and_price.pricing import Pricer
-from cyclecover.exact.branch_and_price.safe_duals import SafeDuals, wanting
-from cyclecover.exact.tree.node_lp import DualStep, scaled_ray
-from cyclecover.exact.tree.pool import CutPool, DescribedRow
+from cyclecover.exact.branch_and_price.safe_duals import SafeDuals, attractive_edges
+from cyclecover.exact.tree.pool import CutPool
+from cyclecover.exact.tree.search_lp import DualStep, SearchLP
 from cyclecover.lp.highs import Program, Rows, Solution
 from cyclecover.lp.point import VIOLATION
-from cyclecover.problem import Problem
+from cyclecover.separation.family import DescribedRow
 from cyclecover.separation.subset_rows import broken_subsets
 from cyclecover.support.arrays import BoolArray, Cycles, FloatArray, IntArray
 
 _PURGE_BATCH = 20
+"""Each change to the LP costs HiGHS a new factorisation, so idle rows and columns are dropped this many at once."""
+
 _COLUMN_AGE = 20
 """Cycles are dense columns, and it is cheaper to find an idle one again than to keep it."""
 
@@ -34,31 +43,30 @@ _ROW_PATIENCE = 3
 """A node takes several solves here, so a row may be idle this many times as long as in the search on edges."""
 
 _EASY_LENGTH = 12
+"""Cycles of one exact length are quick to price up to about this length."""
+
 _NOT_SUMMED = ("cycles", "length", "spur", "subset")
 """The rows in which a cycle's coefficient is not the sum of those of its edges."""
 
 
-class CycleLP:
-    """Stands in for a `NodeLP`, whose methods these are. Its solutions are given in terms of x.
+class CycleLP(SearchLP):
+    """A `SearchLP` whose solutions are given in terms of x.
 
-    HiGHS holds the y and the t in the order in which they came. ``_held_up`` has the edge of each toll row, and −1 for
-    other rows; ``_full`` the edges that the last solution used in full; ``_put_off`` its value, if pricing was put off.
+    HiGHS holds the y and the t mixed, in the order in which they came, and ``_is_cycle`` tells them apart.
+    ``_toll_edges`` has the edge's number for each toll row, and −1 for other rows. ``_full`` lists the edges at 1 in
+    the last solution. ``_postponed_at`` is that solution's value if the search for long cycles was postponed.
     """
 
-    def __init__(
-        self, network: Network, problem: Problem, pool: CutPool, core: IntArray, clock: Clock, seed: int
-    ) -> None:
-        self.network, self.pool, self._problem, self._clock = network, pool, problem, clock
-        self.columns, self.rows = np.zeros(0, dtype=np.intp), list[DescribedRow]()
-        self._cycles, self._wanted = Columns.of([], pool.variables.numbers, 1), Cycles()
+    def __init__(self, network: Network, pool: CutPool, core: IntArray, clock: Clock, seed: int) -> None:
+        super().__init__(network, pool, clock)
+        self._cycles, self._wanted = CycleColumnSet.of([], pool.variables.numbers, 1), Cycles()
         self._is_cycle: BoolArray = np.zeros(0, dtype=bool)
         self._lower: FloatArray = np.zeros(0)
         self._upper: FloatArray = np.zeros(0)
-        self._row_used_at = self._column_used_at = np.zeros(0, dtype=np.intp)
-        self._sides, self._held_up = np.zeros(0), np.zeros(0, dtype=np.intp)
+        self._sides, self._toll_edges = np.zeros(0), np.zeros(0, dtype=np.intp)
         self._t, self._full = np.zeros(0), np.zeros(0, dtype=np.intp)
         self._cutoff: int | None = None
-        self.pricer, self._urgent, self._put_off = Pricer(clock), False, -math.inf
+        self.pricer, self._urgent, self._postponed_at = Pricer(clock), False, -math.inf
         box, size = pool.variables, network.size
         self._program = Program(
             box.costs[core].astype(float), np.zeros(len(core)), box.upper[core].astype(float), seed=seed
@@ -75,20 +83,23 @@ class CycleLP:
         # The greatest of m prescribed lengths follows from the others, and long cycles are hard to price.
         counted = [
             length
-            for place, length in enumerate(known_lengths(network, problem))
+            for place, length in enumerate(known_lengths(network))
             if place + 1 < network.k or length <= _EASY_LENGTH
         ]
         self._counts = self.add_rows([self._row("cycles"), *(self._row("length", length) for length in counted)])
 
     def _row(self, *description: Any) -> DescribedRow:
-        return DescribedRow(description, cycle_row(self.network, self._problem, description))
+        return DescribedRow(description, described_row(self.network, description))
 
     def _degrees(self, places: IntArray) -> BoolArray:
         vertices, box = np.arange(self.network.size)[:, None], self.pool.variables
         return np.asarray((vertices == box.tails[places]) | (vertices == box.heads[places]))
 
     def _on_edges(self, rows: Sequence[DescribedRow], places: IntArray) -> FloatArray:
-        """Return the coefficients of some y. A spur row is taken less half its degree row, which leaves it no t."""
+        """Return the coefficients of the y at some places.
+
+        Half a degree equation is taken off a spur row, so it has no t.
+        """
         block = np.zeros((len(rows), len(places)), dtype=np.float64)
         plain = np.array([not isinstance(each.row, CycleRow) for each in rows], dtype=bool)
         block[plain] = self.pool.block(list(compress(rows, plain)), places)
@@ -100,7 +111,7 @@ class CycleLP:
                 block[chosen] = is_edge - 0.5 * ((tails == u) | (heads == u)) if kind == "spur" else -1.0 * is_edge
         return block
 
-    def _on_cycles(self, rows: Sequence[DescribedRow], cycles: Columns) -> FloatArray:
+    def _on_cycles(self, rows: Sequence[DescribedRow], cycles: CycleColumnSet) -> FloatArray:
         block = np.zeros((len(rows), len(cycles)))
         summed = [place for place, each in enumerate(rows) if each.description[0] not in _NOT_SUMMED]
         if summed:
@@ -116,9 +127,7 @@ class CycleLP:
         return block
 
     def add_rows(self, found: Sequence[DescribedRow]) -> int:
-        """Add those rows that it lacks, and return how many they were."""
-        held = set(self.rows)
-        if not found or not (new := [each for each in self.pool.register(found) if each not in held]):
+        if not found or not (new := self._lacking(found)):
             return 0
         block = np.empty((len(new), len(self._is_cycle)))
         block[:, ~self._is_cycle] = self._on_edges(new, self.columns)
@@ -127,10 +136,9 @@ class CycleLP:
         self._program.append(Rows.of(block, np.full(len(new), -np.inf), sides))
         size = self.network.size
         ends = [each.description[1:] if each.description[0] == "toll" else (0, -1) for each in new]
-        self._held_up = np.append(self._held_up, [u * size + v for u, v in ends])
+        self._toll_edges = np.append(self._toll_edges, [u * size + v for u, v in ends])
         self._sides = np.append(self._sides, sides)
-        self.rows += new
-        self._row_used_at = np.append(self._row_used_at, np.full(len(new), self.pool.now))
+        self._note_rows(new)
         return len(new)
 
     def _note_columns(self, upper: Any, *, is_cycle: bool) -> None:
@@ -144,7 +152,6 @@ class CycleLP:
             self._note_columns(upper, is_cycle=is_cycle)
 
     def add_columns(self, places: IntArray) -> None:
-        """Add variables that it lacks."""
         if len(places):
             box, block = self.pool.variables, np.vstack([self._degrees(places), self._on_edges(self.rows, places)])
             self._append(box.costs[places].astype(float), block, box.upper[places], is_cycle=False)
@@ -153,7 +160,7 @@ class CycleLP:
     def add_cycles(self, cycles: Cycles) -> int:
         """Add those cycles that it lacks, with their edges, and return how many they were."""
         box, size = self.pool.variables, self.network.size
-        new = Columns.of(cycles, box.numbers, size)
+        new = CycleColumnSet.of(cycles, box.numbers, size)
         if len(new):
             rivals = self._cycles.only(np.isin(self._cycles.sums(self._cycles.edges), new.sums(new.edges)))
             known = set(rivals.keys())
@@ -165,14 +172,7 @@ class CycleLP:
             self._cycles += new
         return len(new)
 
-    def outside(self, wanted: BoolArray) -> IntArray:
-        """Return the places of the wanted variables that it lacks."""
-        wanted = wanted.copy()
-        wanted[self.columns] = False
-        return np.flatnonzero(wanted)
-
     def purge(self, row_age: int, column_age: int) -> None:
-        """Drop the rows and columns that have been idle for some solves, if they are enough to be worth the work."""
         rows = self._row_used_at < self.pool.now - _ROW_PATIENCE * row_age
         rows[: self._counts] = False
         columns = self._column_used_at < self.pool.now - min(column_age, _COLUMN_AGE)
@@ -186,7 +186,7 @@ class CycleLP:
         if doomed.any():
             self._program.delete((np.flatnonzero(doomed) + self.network.size).tolist())
             self.rows = list(compress(self.rows, (~doomed).tolist()))
-            self._row_used_at, self._held_up = self._row_used_at[~doomed], self._held_up[~doomed]
+            self._row_used_at, self._toll_edges = self._row_used_at[~doomed], self._toll_edges[~doomed]
             self._sides = self._sides[~doomed]
 
     def _drop_columns(self, doomed: BoolArray) -> None:
@@ -199,11 +199,9 @@ class CycleLP:
         self._lower, self._upper = self._lower[~doomed], self._upper[~doomed]
 
     def tight_columns(self) -> IntArray:
-        """Return the places of the columns that the last solve used or had in its basis."""
         return self.columns[np.flatnonzero(self._column_used_at[~self._is_cycle] == self.pool.now)]
 
     def forget_fixed(self) -> BoolArray:
-        """Make the pool forget the variables that are 0 in the whole search. Return which ones stay."""
         kept = self.pool.variables.upper > 0
         kept[self.tight_columns()] = True
         doomed = np.empty(len(self._is_cycle), dtype=bool)
@@ -218,14 +216,14 @@ class CycleLP:
         return kept
 
     def solve(self, box: Box, cutoff: int | None, iterations: int | None = None) -> Solution:
-        """Solve on the columns that it holds. A probe may end early above the limit, or after some iterations."""
-        self.add_columns(self.outside(box.lower > 0))
+        self._hold_forced(box)
         self._cutoff = cutoff
-        # Only a probe stops at the limit. The further a node lies beyond it, the less pricing it needs.
+        # Only strong branching stops at the cutoff. The further a node's value lies beyond it, the less pricing it
+        # needs.
         stop_at = math.inf if cutoff is None or iterations is None else cutoff
-        self.add_rows(self._holding_up(box))
+        self.add_rows(self._rows_for_forced_edges(box))
         while True:
-            self._confine(box)
+            self._apply_box(box)
             solution = self._program.solve(self._clock, cutoff=stop_at, iterations=iterations)
             if not len(solution.primal):
                 return solution
@@ -238,19 +236,20 @@ class CycleLP:
             self._mark_use(solution)
             counted = np.bincount(self._cycles.vertices, on_cycles, self.network.size + 1).astype(float)
             if solution.status != "optimal" or not self.add_rows(
-                [*self._spurs(box, y, counted), *self._holding_up(box)]
+                [*self._spurs(box, y, counted), *self._rows_for_forced_edges(box)]
             ):
                 return replace(solution, primal=x, reduced=solution.reduced[~self._is_cycle])
 
-    def _holding_up(self, box: Box) -> list[DescribedRow]:
+    def _rows_for_forced_edges(self, box: Box) -> list[DescribedRow]:
         """Return the rows for edges that the box forces, and that the last solution did not use in full."""
         size = self.network.size
         forced = box.numbers[(box.lower > 0) & (box.tails < size)]
-        lacking = set(forced.tolist()).difference(self._full.tolist(), self._held_up.tolist())
+        lacking = set(forced.tolist()).difference(self._full.tolist(), self._toll_edges.tolist())
         ends = [divmod(number, size) for number in sorted(lacking)]
         return [self._row(*row) for u, v in ends for row in (("toll", u, v), ("spur", u, v), ("spur", v, u))]
 
     def _spurs(self, box: Box, y: FloatArray, counted: FloatArray) -> list[DescribedRow]:
+        """Return the violated spur rows, given how much each vertex is ``counted`` by cycles."""
         ends = np.array([box.tails[self.columns], box.heads[self.columns]])
         side, place = np.nonzero((y + counted[ends] > 1 + VIOLATION / 10) & (ends < self.network.size))
         return [
@@ -258,7 +257,8 @@ class CycleLP:
             for pair in zip(ends[side, place].tolist(), ends[1 - side, place].tolist(), strict=True)
         ]
 
-    def _confine(self, box: Box) -> None:
+    def _apply_box(self, box: Box) -> None:
+        """Give HiGHS a node's bounds. A cycle through an edge that is fixed at 0 is fixed too."""
         lower, upper = np.zeros(len(self._upper)), np.empty(len(self._upper))
         lower[~self._is_cycle] = (box.lower * (box.tails == self.network.size))[self.columns]
         upper[~self._is_cycle] = box.upper[self.columns]
@@ -266,28 +266,21 @@ class CycleLP:
         if len(changed := np.flatnonzero((lower != self._lower) | (upper != self._upper))):
             self._program.set_bounds(changed, lower[changed], upper[changed])
             self._lower, self._upper = lower, upper
-        sides = np.where(self._held_up < 0, self._sides, -1.0 * np.isin(self._held_up, box.numbers[box.lower > 0]))
+        sides = np.where(
+            self._toll_edges < 0, self._sides, -1.0 * np.isin(self._toll_edges, box.numbers[box.lower > 0])
+        )
         for row in np.flatnonzero(sides != self._sides).tolist():
             self._program.set_side(self.network.size + row, sides[row])
         self._sides = sides
 
-    def _mark_use(self, solution: Solution) -> None:
-        now = self.pool.now = self.pool.now + 1
-        active = solution.duals[self.network.size :] != 0
-        self._row_used_at[active] = now
-        self._column_used_at[(solution.primal > 0) | (solution.reduced == 0)] = now
-        for each, is_active in zip(self.rows, active.tolist(), strict=True):
-            each.used_at, each.useful = now, each.useful or is_active
-
-    def probing(self, box: Box) -> object:
-        """Return the basis, to `resume` from after trying a branch of a box."""
-        self.add_columns(self.outside(box.lower > 0))
+    def checkpoint(self, box: Box) -> object:
+        self._hold_forced(box)
         return len(self.rows), self._program.basis()
 
-    def resume(self, basis: Any) -> None:
-        """Go back to a basis, and to its rows."""
-        self._drop_rows(np.arange(len(self.rows)) >= basis[0])
-        self._program.restore(basis[1])
+    def resume(self, checkpoint: Any) -> None:
+        row_count, basis = checkpoint
+        self._drop_rows(np.arange(len(self.rows)) >= row_count)
+        self._program.restore(basis)
 
     def subsets(self) -> list[DescribedRow]:
         """Return subset rows that the last solution breaks."""
@@ -298,24 +291,26 @@ class CycleLP:
         return [self._row("subset", divisor, vertices) for divisor, vertices in found]
 
     def price(self, box: Box, step: DualStep, reduced: Integers, cutoff: int | None) -> bool:
-        """Add the edges and cycles that `dual_bound` found wanting. Say whether there were any."""
-        edges = wanting(box, reduced, self._absent(), step.ray)[: max(self.network.size, 50)]
+        """Add the edges and cycles that the last `dual_bound` found to have negative reduced costs."""
+        edges = attractive_edges(box, reduced, self._absent(), step.ray)[: max(self.network.size, 50)]
         self.add_columns(edges)
         added = self.add_cycles(self._wanted) + len(edges) > 0
-        # A node that may close is worth the full search.
-        self._urgent = not added and cutoff is not None and self._put_off >= cutoff
+        # If the search for long cycles was postponed, and the node might be pruned after it, solve again and insist.
+        self._urgent = not added and cutoff is not None and self._postponed_at >= cutoff
         return added or self._urgent
 
     def _absent(self) -> IntArray:
         return self.outside(np.ones(len(self.pool.variables.numbers), dtype=bool))
 
     def dual_bound(self, box: Box, solution: Solution) -> tuple[DualStep, Integers] | None:
-        """Round a solve's duals, or its ray, and lower the cycles' prices until the checker will accept them."""
-        is_ray = solution.status == "infeasible"
-        duals = scaled_ray(self._program) if is_ray else solution.duals
-        if duals is None or not len(duals) or not (abs(duals) < 2.0**200).all():
+        """Round the duals, and lower what cycles earn until the checker will accept the step.
+
+        That also prices cycles.
+        """
+        if (duals := self._duals_or_ray(solution)) is None:
             return None
+        is_ray = solution.status == "infeasible"
         safe = SafeDuals(self.network, self.pool, box, self.rows, duals, ray=is_ray)
-        weighed = safe.step(self.pricer, self._absent(), self._cutoff, urgent=self._urgent)
-        self._wanted, self._put_off = safe.cycles, solution.value if safe.put_off else -math.inf
-        return weighed
+        bounded = safe.step(self.pricer, self._absent(), self._cutoff, urgent=self._urgent)
+        self._wanted, self._postponed_at = safe.cycles, solution.value if safe.postponed else -math.inf
+        return bounded

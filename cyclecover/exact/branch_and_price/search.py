@@ -10,16 +10,15 @@ from cyclecover.exact.branch_and_cut import BranchAndCut
 from cyclecover.exact.branch_and_price.cycle_lp import CycleLP
 from cyclecover.exact.primal_heuristics import cover_from_point
 from cyclecover.exact.search_input import SearchInput, SearchResult
-from cyclecover.exact.tree.node_lp import LP
-from cyclecover.exact.tree.pool import DescribedRow
-from cyclecover.exact.tree.separating import Separator
+from cyclecover.exact.tree.search_lp import SearchLP
 from cyclecover.lp.point import Point
+from cyclecover.separation.family import DescribedRow
 from cyclecover.separation.near_tight import components
-from cyclecover.support.arrays import BoolArray, FloatArray, IntArray
+from cyclecover.separation.zero_half import ZeroHalfBlossoms
+from cyclecover.support.arrays import FloatArray, IntArray
 
-_BLOSSOMS = 25
 _FIRST_DEEP, _DEEP_GROWTH, _DEEP_EFFORT = 6_000_000, 5, 5.0
-"""After how much work on pricing the first deep search for a cover comes; how that grows; the later ones' effort."""
+"""After how much work on pricing the first long local search runs, how that wait grows, and the later ones' effort."""
 
 
 def branch_and_price(given: SearchInput, patience: float = math.inf) -> SearchResult:
@@ -28,13 +27,20 @@ def branch_and_price(given: SearchInput, patience: float = math.inf) -> SearchRe
 
 
 class _BranchAndPrice(BranchAndCut):
-    """Unless the subtour LP needed some or lengths are prescribed, subtour rows wait for too many components."""
+    """Branch-and-cut on a `CycleLP`.
 
-    def _first_lp(self, box: Box) -> LP:
+    Here the hard part is to have enough cycles, and subtour rows only limit their number. So those rows are separated
+    only while a solution has more than m components. They are separated throughout if the root LP needed any, if
+    lengths are prescribed, or if there are rows of the user's.
+    """
+
+    def _first_lp(self, box: Box) -> SearchLP:
         given, self._next_deep = self.given, float(_FIRST_DEEP)
-        self._too_many = self._always = bool(given.subtours or given.problem.lengths) or given.user_rows is not None
-        self._blossoms = _Blossoms(self.network, given.seed)
-        self._cycle_lp = lp = CycleLP(self.network, given.problem, self.pool, self._core(box), given.clock, given.seed)
+        self._separates_subtours = self._always_separates = (
+            bool(given.subtours or given.problem.lengths) or given.user_rows is not None
+        )
+        self._blossoms = ZeroHalfBlossoms(self.build, given.clock, given.seed)
+        self._cycle_lp = lp = CycleLP(self.network, self.pool, self._core(box), given.clock, given.seed)
         lp.add_rows(self._first_rows())
         lp.add_cycles(given.incumbent.cycles or [])
         return lp
@@ -42,19 +48,23 @@ class _BranchAndPrice(BranchAndCut):
     def _point(self, places: IntArray, values: FloatArray) -> Point:
         """While subtour rows are not sought, every r counts as 1, which makes them all slack."""
         point = super()._point(places, values)
-        return point if self._too_many else Point(point.n, point.tails, point.heads, point.x, np.ones(point.n))
+        return (
+            point if self._separates_subtours else Point(point.n, point.tails, point.heads, point.x, np.ones(point.n))
+        )
 
     def lazy_rows(self, places: IntArray, values: FloatArray, *, thorough: bool) -> list[DescribedRow]:
         point, given = self._point(places, values), self.given
         given.incumbent.show(self.scaled.proven(self.tree.bound))
         self._search_deeply(point)
-        self._too_many = self._always or components(point.n, point.tails, point.heads).max() >= given.k
-        if self._too_many:
+        self._separates_subtours = (
+            self._always_separates or components(point.n, point.tails, point.heads).max() >= given.k
+        )
+        if self._separates_subtours:
             return super().lazy_rows(places, values, thorough=thorough)
-        return self._accept_or_forbid(point) if point.integral else self.pool.violated(places, values, 0.02, 30)
+        return self._accept_or_forbid(point) if point.integral else self._rows_from_pool(point, places, values)
 
     def _search_deeply(self, point: Point) -> None:
-        """Where pricing is slow, the tree asks for few guesses, so the local search keeps step with the pricing."""
+        """Run the local search in step with the pricing. Slow pricing means few nodes, and so few primal heuristics."""
         if (spent := self._cycle_lp.pricer.spent) >= self._next_deep:
             effort = 1.0 if self._next_deep == _FIRST_DEEP else _DEEP_EFFORT
             self._next_deep = _DEEP_GROWTH * spent
@@ -63,15 +73,6 @@ class _BranchAndPrice(BranchAndCut):
                 given.incumbent.offer(cover_from_point(given, point, effort))
 
     def cuts(self, places: IntArray, values: FloatArray, *, at_root: bool) -> list[DescribedRow]:
-        if self._too_many:
-            halves = super().cuts(places, values, at_root=at_root)
-        else:
-            halves = self._blossoms.halves(self._point(places, values), [], [], 0, _BLOSSOMS)
-        return [*self._cycle_lp.subsets(), *halves]
-
-
-class _Blossoms(Separator):
-    """Halves degree rows and the edges' bounds only."""
-
-    def _candidates(self, point: Point, *_: object, **__: object) -> BoolArray:
-        return np.zeros((0, point.n), dtype=bool)
+        default = self.zero_half if self._separates_subtours else self._blossoms
+        on_edges = self._separate(default, places, values, at_root)
+        return [*self._cycle_lp.subsets(), *on_edges]

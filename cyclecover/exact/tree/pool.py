@@ -1,62 +1,34 @@
-"""The rows that a search has found, with their coefficients on all variables that are still in play."""
+"""The cut pool: the rows that a search has found, with their coefficients on all variables that are still in play.
+
+Keeping the coefficients in one table makes two frequent jobs a single matrix product each: finding the old rows that
+a point violates, and pricing all variables against a node's multipliers.
+"""
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from cyclecover.certificates.cycles.rows import CycleRow
-from cyclecover.certificates.tree import rows
 from cyclecover.certificates.tree.box import Box
-from cyclecover.certificates.tree.network import Integers, Network
-from cyclecover.certificates.tree.rows import Row, UserRow
+from cyclecover.certificates.tree.network import Integers
+from cyclecover.certificates.tree.rows import Row
 from cyclecover.certificates.tree.steps import DualisedRow
+from cyclecover.separation.family import DescribedRow
 from cyclecover.support.arrays import BoolArray, FloatArray, IntArray
 
-_TABLE_BYTES = 200_000_000
-_MOST_SLOTS = 4_000
+_TABLE_BYTES, _MOST_SLOTS = 200_000_000, 4_000
+"""The table has a byte for each row and variable. More rows than this would make each scan of it too slow."""
+
 _FEWEST_SLOTS = 1_500
-"""With so many variables that fewer rows fit the table, coefficients are worked out each time."""
+"""If fewer rows fit, they would keep pushing each other out. Coefficients are then worked out each time instead."""
 
-
-@dataclass(eq=False, slots=True)
-class DescribedRow:
-    """A row as a proof describes it: its kind, then its data. A halved row lists degree rows and other rows.
-
-    ``row`` is always made by the checker's own code, so the search cannot use one that the checker would refuse.
-    """
-
-    description: tuple[Any, ...]
-    row: Row | UserRow | CycleRow
-    slot: int = -1
-    used_at: int = 0
-    useful: bool = False
-
-    @property
-    def linear(self) -> Row | UserRow:
-        """The row, which must not be one on cycles."""
-        assert not isinstance(self.row, CycleRow)
-        return self.row
-
-
-def subtour(network: Network, members: Sequence[int]) -> DescribedRow:
-    """Return the subtour row of a set."""
-    return DescribedRow(("subtour", tuple(members)), rows.subtour_row(network, members))
-
-
-def halved(network: Network, leave: Sequence[int], enter: Sequence[int], parts: Sequence[DescribedRow]) -> DescribedRow:
-    """Return half the sum of other rows and of the degree rows for leaving and entering nodes; for edges, the first."""
-    degrees = (*leave, *(network.size + node for node in enter))
-    summed = [rows.degree_sum(network, degrees), *(part.row for part in parts if isinstance(part.row, Row))]
-    return DescribedRow(
-        ("halved", degrees, tuple(part.description for part in parts)), rows.halved_row(network, summed)
-    )
+_IDLE_SOLVES = 30
+"""A row that has never had a multiplier gives up its slot after so many solves outside the LP."""
 
 
 @dataclass(frozen=True, eq=False)
 class _PooledRows:
-    """Rows of the table with their multipliers, as one row."""
+    """Rows of the table with their multipliers, dualised together in one product."""
 
     coefficients: Integers
     multipliers: IntArray
@@ -76,7 +48,7 @@ class CutPool:
     variables
         The box of the whole search.
     now
-        A counter that `Inequality.used_at` refers to.
+        The number of LP solves so far, which `DescribedRow.used_at` refers to.
     """
 
     def __init__(self, variables: Box) -> None:
@@ -93,7 +65,7 @@ class CutPool:
         self._table = np.ascontiguousarray(self._table[: len(self._held)].compress(kept, axis=1))
 
     def register(self, found: Sequence[DescribedRow]) -> list[DescribedRow]:
-        """Return the pool's own copy of each different row."""
+        """Take rows in, and return the pool's own object for each different one, so that rows compare by identity."""
         if len(self._known) > 2 * _MOST_SLOTS:
             self._known = {key: each for key, each in self._known.items() if each.slot >= 0 or each.used_at == self.now}
         own = list(dict.fromkeys(self._known.setdefault(each.description, each) for each in found))
@@ -115,8 +87,7 @@ class CutPool:
     def _free_slots(self, count: int, slots: int) -> list[int]:
         if not count:
             return []
-        # A row that never had a multiplier is not worth its slot.
-        free = [each.slot for each in self._held if not each.useful and each.used_at < self.now - 30][:count]
+        free = [each.slot for each in self._held if not each.useful and each.used_at < self.now - _IDLE_SOLVES][:count]
         fresh = range(len(self._held), min(slots, len(self._held) + count - len(free)))
         if lacking := count - len(free) - len(fresh):
             idle = sorted((each.used_at, each.slot) for each in self._held if each.slot not in free)[:lacking]
@@ -143,14 +114,17 @@ class CutPool:
         return block
 
     def violated(self, places: IntArray, values: FloatArray, least: float, most: int) -> list[DescribedRow]:
-        """Return the rows that a point breaks most."""
+        """Return up to ``most`` rows of the table that a point violates by more than ``least``, the worst first."""
         count = len(self._held)
         excess = self._table[:count].take(places, axis=1) @ values.astype(np.float32) - self._sides[:count]
         broken = np.flatnonzero(excess > least)
         return [self._held[slot] for slot in broken[np.argsort(-excess[broken], kind="stable")[:most]].tolist()]
 
     def dualised(self, chosen: Sequence[DescribedRow], multipliers: Sequence[int]) -> list[tuple[DualisedRow, int]]:
-        """Return rows with their multipliers for a step on all `variables`, those of the table as one."""
+        """Pair rows with their multipliers for a `ProofStep` on all `variables`.
+
+        Those in the table count as one row.
+        """
         pairs = list(zip(chosen, multipliers, strict=True))
         held = [(each, y) for each, y in pairs if each.slot >= 0]
         if not held or (largest := sum(each.linear.largest * y for each, y in held)) >= 2**60:

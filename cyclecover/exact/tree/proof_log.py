@@ -1,10 +1,14 @@
-"""The tree as it is searched, and its form in a certificate."""
+"""The steps and branches of a search as it runs, and their form in a certificate.
+
+The final cutoff is known only at the end. So all steps that raised a bound are logged, and `ProofLog.proof` then drops
+whatever comes after the first step that prunes a node under that cutoff.
+"""
 
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from cyclecover.certificates.limits import count_numbers, step_work
-from cyclecover.exact.tree.node_lp import DualStep
+from cyclecover.exact.tree.search_lp import DualStep
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -19,7 +23,7 @@ class _LoggedStep:
     def work(self) -> int:
         return step_work(self.size, sum(10 if row[0] == "user" else 1 for row in self.rows)) + self.step.work
 
-    def closes(self, cutoff: int | None) -> bool:
+    def prunes(self, cutoff: int | None) -> bool:
         return self.step.bound > 0 if self.step.ray else cutoff is not None and self.step.bound > cutoff
 
 
@@ -44,15 +48,18 @@ class WrittenProof:
 
 
 class ProofLog:
-    """Keeps the steps of a search until they are more than ``room`` numbers."""
+    """Logs a search. If the proof would have more than ``room`` numbers, it gives up, and ``root`` becomes None."""
 
     def __init__(self, room: int) -> None:
         self.root: NodeLog | None = NodeLog() if room else None
         self._room, self._left = room, 2 * room
 
     def add(self, log: NodeLog, step: DualStep, size: int) -> None:
-        """Note a step. Some will turn out not to be needed, so there is room for twice as many."""
-        if any(step.prices is noted.step.prices for noted in log.steps):
+        """Log a step that was taken on ``size`` variables.
+
+        Many are dropped in the end, so twice the room is allowed.
+        """
+        if any(step.prices is logged.step.prices for logged in log.steps):
             return
         self._left -= len(step.prices) + 2 * len(step.rows) + 60
         if self._left < 0:
@@ -61,14 +68,14 @@ class ProofLog:
             log.steps.append(_LoggedStep(replace(step, rows=[]), [each.description for each in step.rows], size))
 
     def split(self, log: NodeLog, variable: int, at: int) -> tuple[NodeLog, NodeLog]:
-        """Note a branch, and return the traces of its lower and its upper part."""
+        """Log a branch, and return the logs of its lower and its upper side."""
         children = NodeLog(), NodeLog()
         if self.root is not None:
             log.branch, log.children = (variable, at), children
         return children
 
     def proof(self, base: list[int], cutoff: int | None) -> WrittenProof | None:
-        """Return the proof that no cover is within the limit, if there is room for it.
+        """Return the proof that no cover costs as little as the cutoff, if there is room for it.
 
         ``base`` are the prices that were taken off the costs before the search.
         """
@@ -85,12 +92,12 @@ class ProofLog:
                 rows.append([kind, *data])
             return numbers[description]
 
-        def written(noted: _LoggedStep) -> dict[str, Any]:
-            step = noted.step
+        def written(logged: _LoggedStep) -> dict[str, Any]:
+            step = logged.step
             prices = list(map(int, step.prices.tolist()))
             return {
                 "prices": prices if step.ray else list(map(int.__add__, prices, base)),
-                "rows": list(map(number, noted.rows)),
+                "rows": list(map(number, logged.rows)),
                 "multipliers": step.multipliers,
             } | ({"ray": True} if step.ray else {})
 
@@ -98,12 +105,12 @@ class ProofLog:
         waiting, work, most_held, deepest = [(self.root, 0, 0)], 0, 0, 0
         while waiting:
             log, held, depth = waiting.pop()
-            closes = [noted.closes(cutoff) for noted in log.steps]
-            steps = log.steps[: closes.index(True) + 1] if any(closes) else log.steps
-            nodes.append({"steps": [written(noted) for noted in steps if noted.step.ray or cutoff is not None]})
-            work += sum(noted.work for noted in steps)
+            prunes = [logged.prunes(cutoff) for logged in log.steps]
+            steps = log.steps[: prunes.index(True) + 1] if any(prunes) else log.steps
+            nodes.append({"steps": [written(logged) for logged in steps if logged.step.ray or cutoff is not None]})
+            work += sum(logged.work for logged in steps)
             most_held, deepest = max(most_held, held), max(deepest, depth + 1)
-            if log.branch is not None and not any(closes):
+            if log.branch is not None and not any(prunes):
                 nodes[-1]["branch"] = list(log.branch)
                 lower, upper = log.children
                 waiting += [(upper, held, depth), (lower, held + steps[-1].size, depth + 1)]

@@ -1,4 +1,4 @@
-"""The search tree: best bound first, with dives. Only the checker's arithmetic ever discards a cover."""
+"""The search tree: best bound first, with dives. The package's own page follows one node through this file."""
 
 import heapq
 import itertools
@@ -12,12 +12,12 @@ import numpy as np
 from cyclecover.certificates.tree.box import Box
 from cyclecover.certificates.tree.network import Integers
 from cyclecover.exact.tree.branching import Branch, PseudoCosts
-from cyclecover.exact.tree.node_lp import LP, DualStep
 from cyclecover.exact.tree.nodes import Ending
-from cyclecover.exact.tree.pool import DescribedRow
 from cyclecover.exact.tree.proof_log import NodeLog, ProofLog
+from cyclecover.exact.tree.search_lp import DualStep, SearchLP
 from cyclecover.lp.highs import Solution
 from cyclecover.lp.point import VIOLATION
+from cyclecover.separation.family import DescribedRow
 from cyclecover.support.arrays import FloatArray, IntArray
 
 _OPEN_BYTES = 200_000_000
@@ -26,41 +26,52 @@ _OPEN_BYTES = 200_000_000
 _ROW_BYTES = 400
 """Roughly what the rows that an open node keeps alive take, for each vertex."""
 
-_ROOT_ROUNDS = 300
-_ROOT_WINDOW = 40
-_ROOT_STALL = 0.03
-"""The root's cuts end when the last two rounds, and one more for so many vertices, closed less of the gap."""
+_ROOT_ROUNDS, _ROOT_STALL = 300, 0.03
+_NODE_ROUNDS, _NODE_STALL = 4, 0.1
+"""Cutting ends after so many rounds, or when the last rounds closed less than this share of the gap.
 
-_NODE_ROUNDS = 4
-_NODE_STALL = 0.1
+The root's cuts raise the bound of every node, so the root is far more patient.
+"""
+
+_ROOT_WINDOW = 40
+"""At the root, "the last rounds" are two, and one more for so many vertices: on a large graph each does less."""
+
+_ROOT_FIXING = 0.2
+"""Between the root's rounds, fixed variables are removed once they are this share of all. Removal copies the pool."""
+
 _DIVE = 0.5
 """A child is solved next, on its parent's basis, if its bound lies in this lower share of the gap."""
 
 _FLOW_ROUNDS = 4
-"""Flows are slow, and the nearly tight sets find most subtour rows. So flows run at the root alone, this seldom."""
+"""Minimum cuts are slow, and the cut families find most subtour rows anyway.
+
+So only the root runs them, this seldom.
+"""
+
+_ROW_AGE, _COLUMN_AGE = 4, 60
+"""A row or column leaves the LP after so many idle solves. Rows slow each pivot and return cheaply from the pool."""
 
 _SHOWN = 200
-_ROW_AGE = 4
-_COLUMN_AGE = 60
+"""The nodes that are kept for plots and reports."""
 
 
 class SearchCallbacks(Protocol):
-    """What a search needs to know of its problem. A point is given as the places and values of its support."""
+    """What the tree asks of its problem. A point is given as the places and the values of its positive variables."""
 
     @property
     def cutoff(self) -> int | None:
-        """The most that a cover worth looking for costs; None while any is."""
+        """The most that a cover worth finding costs; None while there is no incumbent."""
 
     @property
     def best(self) -> Fraction | None:
-        """The best cover's value."""
+        """The incumbent's value."""
 
     @property
-    def favoured(self) -> float:
-        """The number from which on variables are the likelier ones to branch on."""
+    def first_favoured(self) -> float:
+        """Variables from this number on are preferred for branching, until their pseudo-costs are known."""
 
     def lazy_rows(self, places: IntArray, values: FloatArray, *, thorough: bool) -> list[DescribedRow]:
-        """Return violated rows. Where there are none, a whole point must be a cover, and has been offered."""
+        """Return violated rows that define a cover. If there are none and the point is whole, offer it as a cover."""
 
     def cuts(self, places: IntArray, values: FloatArray, *, at_root: bool) -> list[DescribedRow]:
         """Return violated rows that only raise the bound."""
@@ -72,8 +83,8 @@ class SearchCallbacks(Protocol):
 
 
 @dataclass(frozen=True, eq=False)
-class _Ranges:
-    """A box in little memory, with the rows and columns that its LP needed."""
+class _Inheritance:
+    """What a node leaves to its two children: its box in little memory, and the rows and columns that its LP used."""
 
     numbers: IntArray
     lower: Integers
@@ -84,159 +95,184 @@ class _Ranges:
 
 @dataclass(eq=False)
 class Node:
-    """The part ``side`` of ``parent`` after ``branch``. Siblings share their parent's ranges.
+    """A part of the search space.
 
-    ``levels`` are the LP's values in its rounds of cuts, and ``support`` the numbers and values of its last solution.
+    Attributes
+    ----------
+    bound
+        No cover in it costs less, unless that cover is beyond the cutoff.
+    parent, branch, side
+        It is the lower (0) or the upper (1) side of that branch in its parent's box.
+    parent_lp_value, lp_values
+        The LP's value when the parent branched, and in each of this node's rounds of cuts.
+    shown_at, parent_shown_at, support, ending, best
+        For `TreeNode`: positions in `TreeSearch.shown`, the numbers and values of its last point, and how it ended.
     """
 
     bound: int
     log: NodeLog
-    parent: _Ranges | None = None
+    parent: _Inheritance | None = None
     branch: Branch | None = None
     side: int = 0
-    parent_level: float = 0.0
-    levels: list[float] = field(default_factory=list)
-    above: int | None = None
-    place: int | None = None
+    parent_lp_value: float = 0.0
+    lp_values: list[float] = field(default_factory=list)
+    shown_at: int | None = None
+    parent_shown_at: int | None = None
     support: tuple[IntArray, FloatArray] | None = None
     ending: Ending = "open"
     best: Fraction | None = None
 
 
-class TreeSearch:
-    """Looks for covers within the rules' limit, given a first step that bounds all of them.
+@dataclass(eq=False)
+class _Visit:
+    """The work on one node. ``best_step`` is the one that gave the node its bound, if that is not its parent's."""
 
-    A ``textbook`` search solves each LP to its end, with all subtour rows and no other cuts, and never guesses.
+    node: Node
+    box: Box
+    at_root: bool
+    may_stop_at_cutoff: bool
+    best_step: DualStep | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class _Relaxed:
+    """An LP solution with its support. It is ``within_cutoff`` if HiGHS reached an optimum that does not prune."""
+
+    solution: Solution
+    places: IntArray
+    values: FloatArray
+    within_cutoff: bool
+
+
+class TreeSearch:
+    """Looks for covers up to the cutoff, given a ``first`` step that bounds all of them.
+
+    A ``textbook`` search solves each LP to its end with all subtour rows, and has no other cuts and no heuristics.
 
     Attributes
     ----------
     nodes
         How many nodes were solved.
     shown
-        The first nodes that were made, each at its ``place``.
+        The first nodes that were made, each after its parent.
     """
 
     def __init__(
-        self, lp: LP, rules: SearchCallbacks, record: ProofLog, first: DualStep, *, textbook: bool = False
+        self, lp: SearchLP, callbacks: SearchCallbacks, log: ProofLog, first: DualStep, *, textbook: bool = False
     ) -> None:
         self.nodes, self._textbook = 0, textbook
-        self._lp, self._pool, self._callbacks, self._log = lp, lp.pool, rules, record
-        self._pseudo_costs = PseudoCosts(rules.favoured)
-        self._root = Node(first.bound, record.root or NodeLog(), place=0)
+        self._lp, self._pool, self._callbacks, self._log = lp, lp.pool, callbacks, log
+        self._pseudo_costs = PseudoCosts(callbacks.first_favoured)
+        self._root = Node(first.bound, log.root or NodeLog(), shown_at=0)
         self.shown = [self._root]
-        record.add(self._root.log, first, lp.network.size**2)
+        log.add(self._root.log, first, lp.network.size**2)
+        # The root's last step with its reduced costs, and the cutoff under which they have fixed variables.
         self._root_step: tuple[DualStep, Integers] | None = None
         self._root_cutoff: int | None = None
-        self._heap: list[tuple[int, int, Node]] = []
-        self._stack = [self._root]
+        self._dive = [self._root]
+        self._by_bound: list[tuple[int, int, Node]] = []
         self._order = itertools.count()
         self._undecided = math.inf
 
     @property
     def bound(self) -> float:
-        """A bound on every cover that is within the limit."""
-        return min([self._undecided, *(node.bound for node in self._stack), *(entry[0] for entry in self._heap[:1])])
+        """A bound on every cover up to the cutoff: the least among the nodes that are open or undecided."""
+        open_bounds = [*(node.bound for node in self._dive), *(entry[0] for entry in self._by_bound[:1])]
+        return min([self._undecided, *open_bounds])
 
     @property
     def finished(self) -> bool:
-        """Whether no node is left. `bound` may still be within the limit, if doubles were too coarse for some node."""
-        return not (self._stack or self._heap)
+        """Whether no node is open. `bound` may still be within the cutoff, if some node was undecided."""
+        return not (self._dive or self._by_bound)
 
     def advance(self) -> None:
-        """Solve one node. If the clock or an error stops that, the node stays open."""
-        if not self._stack:
-            self._stack.append(heapq.heappop(self._heap)[2])
-        node = self._stack[-1]
-        children = [] if self._beyond(node.bound) else self._process(node)
-        if children is None:
-            return
-        self._stack.pop()
+        """Solve one node. If the clock or an error stops that, the node stays open, and so `bound` stays true."""
+        if not self._dive:
+            self._dive.append(heapq.heappop(self._by_bound)[2])
+        node = self._dive[-1]
+        children = [] if self._beyond_cutoff(node.bound) else self._process(node)
+        if children is not None:
+            self._dive.pop()
+            self._close(node, children)
+            self._enqueue(node, children)
+
+    def _beyond_cutoff(self, bound: int) -> bool:
+        return (cutoff := self._callbacks.cutoff) is not None and bound > cutoff
+
+    def _close(self, node: Node, children: list[Node]) -> None:
         node.parent, node.best = None, self._callbacks.best
         if node.ending == "open":
-            node.ending = "branched" if children else "bound" if self._beyond(node.bound) else "infeasible"
-        if node.place is not None and len(self.shown) < _SHOWN:
+            node.ending = "branched" if children else "bound" if self._beyond_cutoff(node.bound) else "infeasible"
+        if node.shown_at is not None and len(self.shown) < _SHOWN:
             for child in sorted(children, key=lambda child: child.side):
-                child.above, child.place = node.place, len(self.shown)
+                child.parent_shown_at, child.shown_at = node.shown_at, len(self.shown)
                 self.shown.append(child)
-        if len(self._heap) * (len(self._pool.variables.numbers) + _ROW_BYTES * self._lp.network.size) >= _OPEN_BYTES:
-            self._stack += children
+
+    def _enqueue(self, node: Node, children: list[Node]) -> None:
+        """Dive into the last child if its bound is promising, since the LP is warm for it. The others wait."""
+        bytes_per_node = len(self._pool.variables.numbers) + _ROW_BYTES * self._lp.network.size
+        if len(self._by_bound) * bytes_per_node >= _OPEN_BYTES:
+            self._dive += children
             return
         least, cutoff = min(node.bound, self.bound), self._callbacks.cutoff
         if children and (cutoff is None or node.bound - least <= _DIVE * (cutoff - least)):
-            self._stack.append(children.pop())
+            self._dive.append(children.pop())
         for child in children:
-            heapq.heappush(self._heap, (child.bound, -next(self._order), child))
-
-    def _beyond(self, bound: int) -> bool:
-        return (cutoff := self._callbacks.cutoff) is not None and bound > cutoff
+            heapq.heappush(self._by_bound, (child.bound, -next(self._order), child))
 
     def _process(self, node: Node) -> list[Node] | None:
-        """Return the node's children, or None if the clock stopped the work."""
+        """Return the node's children, which are none if it was pruned; or None if the clock stopped the work."""
         if (box := self._load(node)) is None:
             return []
         self.nodes += 1
-        lp, at_root = self._lp, node is self._root
-        best: DualStep | None = None
-        early = not self._textbook
+        visit = _Visit(node, box, at_root=node is self._root, may_stop_at_cutoff=not self._textbook)
         try:
-            while True:
-                solution = lp.solve(box, self._callbacks.cutoff if early else None)
-                if solution.status == "stopped":
-                    return None
-                solved = solution.status == "optimal" and not (early and self._beyond(math.floor(solution.value)))
-                support = solution.primal > VIOLATION / 100
-                places, values = lp.columns[support], solution.primal[support]
-                if solution.status == "optimal":
-                    node.support = box.numbers[places], values
-                thorough = self._textbook or (at_root and len(node.levels) % _FLOW_ROUNDS == 0)
-                if solved and lp.add_rows(self._callbacks.lazy_rows(places, values, thorough=thorough)):
-                    continue
-                if (weighed := lp.dual_bound(box, solution)) is None:
-                    break
-                step, reduced = weighed
-                if step.bound > 0 if step.ray else self._beyond(step.bound):
-                    node.bound, best = node.bound if step.ray else step.bound, step
-                    return []
-                if not step.ray and step.bound > node.bound:
-                    node.bound, best = step.bound, step
-                if lp.price(box, step, reduced, self._callbacks.cutoff):
-                    continue
-                if early and not solved and not step.ray:
-                    # HiGHS's value was beyond the limit, and its duals are not.
-                    early = False
-                    continue
-                fractional = box.whole[places] & (abs(values - values.round()) > VIOLATION)
-                if solution.status != "optimal" or not fractional.any():
-                    break
-                self._learn(node, solution.value)
-                if not self._textbook:
-                    self._callbacks.primal_heuristic(places, values, node.bound, reduced, at_root=at_root)
-                if self._beyond(node.bound):
-                    return []
-                if not self._textbook and self._worth_cutting(node) and self._cut(places, values, at_root):
-                    if at_root:
-                        box = self._shrink_root(box, step, reduced, enough=0.2)
-                    continue
-                variables = box.numbers[places[fractional]]
-                self._log.add(node.log, step, int(np.count_nonzero(box.upper)))
-                box = self._shrink_root(box, step, reduced, enough=0.0) if at_root else self._within(box, step, reduced)
-                return self._branch(node, box, step, variables, values[fractional], solution)
-            self._undecided, node.ending = min(self._undecided, node.bound), "undecided"
-            return []
+            return self._price_cut_and_branch(visit)
         finally:
-            if best is not None:
-                self._log.add(node.log, best, int(np.count_nonzero(box.upper)))
+            # However the visit ends, the proof must support the bound that the node now has.
+            if visit.best_step is not None:
+                self._log_step(node, visit.best_step, visit.box)
+
+    def _price_cut_and_branch(self, visit: _Visit) -> list[Node] | None:
+        while (relaxed := self._solve_with_lazy_rows(visit)) is not None:
+            if (bounded := self._lp.dual_bound(visit.box, relaxed.solution)) is None:
+                return self._leave_undecided(visit.node)
+            step, reduced = bounded
+            if self._prunes(visit, step):
+                return []
+            if self._lp.price(visit.box, step, reduced, self._callbacks.cutoff):
+                continue
+            if visit.may_stop_at_cutoff and not relaxed.within_cutoff and not step.ray:
+                # HiGHS stopped beyond the cutoff, but its duals do not prove that. The LP must be solved to its end.
+                visit.may_stop_at_cutoff = False
+                continue
+            places, values = relaxed.places, relaxed.values
+            fractional = visit.box.whole[places] & (abs(values - values.round()) > VIOLATION)
+            if relaxed.solution.status != "optimal" or not fractional.any():
+                return self._leave_undecided(visit.node)
+            self._note_lp_value(visit.node, relaxed.solution.value)
+            if not self._textbook:
+                self._callbacks.primal_heuristic(places, values, visit.node.bound, reduced, at_root=visit.at_root)
+            if self._beyond_cutoff(visit.node.bound):
+                return []
+            if not self._add_cuts(visit, relaxed, step, reduced):
+                candidates = visit.box.numbers[places[fractional]], values[fractional]
+                self._fix_by_reduced_costs(visit, step, reduced)
+                return self._branch(visit, step, *candidates, relaxed.solution.value)
+        return None
 
     def _load(self, node: Node) -> Box | None:
-        """Return the node's box, cut down to what the root's step leaves under the present limit."""
-        self._tighten_root()
+        """Return the node's box, less what the root has fixed since the node was made; None if nothing is left."""
+        if self._root_step is not None and self._root_cutoff != self._callbacks.cutoff:
+            self._fix_at_root(self._pool.variables, *self._root_step, least_share=0.0)
         box, parent = self._pool.variables, node.parent
         if parent is None or node.branch is None:
             return box
         same = parent.numbers is box.numbers
         places = slice(None) if same else np.searchsorted(parent.numbers, box.numbers)
         lower, upper = np.maximum(parent.lower[places], box.lower), np.minimum(parent.upper[places], box.upper)
-        if (lower > upper).any() or (not same and parent.lower[places].sum() < parent.lower.sum()):
+        needs_a_removed_variable = not same and parent.lower[places].sum() < parent.lower.sum()
+        if (lower > upper).any() or needs_a_removed_variable:
             return None
         self._lp.purge(_ROW_AGE, _COLUMN_AGE)
         wanted = np.zeros(len(lower), dtype=bool)
@@ -246,53 +282,99 @@ class TreeSearch:
         self._lp.add_rows(parent.rows)
         return replace(box, lower=lower, upper=upper).split(node.branch.variable, int(node.branch.value))[node.side]
 
-    def _learn(self, node: Node, level: float) -> None:
-        if node.branch is not None and not node.levels:
-            self._pseudo_costs.record(node.branch.variable, node.branch.value, node.side, level - node.parent_level)
-        node.levels.append(level)
+    def _solve_with_lazy_rows(self, visit: _Visit) -> _Relaxed | None:
+        """Solve until no lazy row is violated, or until HiGHS finds the node hopeless. None if the clock stops it."""
+        lp, node, may_stop = self._lp, visit.node, visit.may_stop_at_cutoff
+        while (solution := lp.solve(visit.box, self._callbacks.cutoff if may_stop else None)).status != "stopped":
+            support = solution.primal > VIOLATION / 100
+            places, values = lp.columns[support], solution.primal[support]
+            if solution.status == "optimal":
+                node.support = visit.box.numbers[places], values
+            if solution.status != "optimal" or (may_stop and self._beyond_cutoff(math.floor(solution.value))):
+                return _Relaxed(solution, places, values, within_cutoff=False)
+            thorough = self._textbook or (visit.at_root and len(node.lp_values) % _FLOW_ROUNDS == 0)
+            if not lp.add_rows(self._callbacks.lazy_rows(places, values, thorough=thorough)):
+                return _Relaxed(solution, places, values, within_cutoff=True)
+        return None
+
+    def _prunes(self, visit: _Visit, step: DualStep) -> bool:
+        """Keep a step if it improves the node's bound, and say whether it shows that the node holds no better cover."""
+        node = visit.node
+        prunes = step.bound > 0 if step.ray else self._beyond_cutoff(step.bound)
+        if prunes or (not step.ray and step.bound > node.bound):
+            node.bound, visit.best_step = node.bound if step.ray else step.bound, step
+        return prunes
+
+    def _leave_undecided(self, node: Node) -> list[Node]:
+        """Give up a node that doubles can neither prune nor split. Its bound then limits what the search proves."""
+        self._undecided, node.ending = min(self._undecided, node.bound), "undecided"
+        return []
+
+    def _note_lp_value(self, node: Node, value: float) -> None:
+        """A node's first value tells what its branch has gained, and the later ones whether cuts still help."""
+        if node.branch is not None and not node.lp_values:
+            self._pseudo_costs.record(node.branch.variable, node.branch.value, node.side, value - node.parent_lp_value)
+        node.lp_values.append(value)
+
+    def _add_cuts(self, visit: _Visit, relaxed: _Relaxed, step: DualStep, reduced: Integers) -> bool:
+        """Run one round of cuts if that is worth it, and say whether the LP has gained rows."""
+        if self._textbook or not self._worth_cutting(visit.node):
+            return False
+        found = self._callbacks.cuts(relaxed.places, relaxed.values, at_root=visit.at_root)
+        self._lp.purge(_ROW_AGE, _COLUMN_AGE)
+        if not self._lp.add_rows(found):
+            return False
+        if visit.at_root:
+            visit.box = self._fix_at_root(visit.box, step, reduced, least_share=_ROOT_FIXING)
+        return True
 
     def _worth_cutting(self, node: Node) -> bool:
-        levels, cutoff = node.levels, self._callbacks.cutoff
+        values, cutoff = node.lp_values, self._callbacks.cutoff
         rounds, window, stall = (
             (_ROOT_ROUNDS, 2 + self._lp.network.size // _ROOT_WINDOW, _ROOT_STALL)
             if node is self._root
             else (_NODE_ROUNDS, 1, _NODE_STALL)
         )
-        if len(levels) <= window:
+        if len(values) <= window:
             return True
-        gap = abs(levels[-1]) if cutoff is None else cutoff - levels[-1]
-        return len(levels) <= rounds and levels[-1] - levels[-1 - window] > stall * gap
+        gap = abs(values[-1]) if cutoff is None else cutoff - values[-1]
+        return len(values) <= rounds and values[-1] - values[-1 - window] > stall * gap
 
-    def _cut(self, places: IntArray, values: FloatArray, at_root: bool) -> bool:
-        found = self._callbacks.cuts(places, values, at_root=at_root)
-        self._lp.purge(_ROW_AGE, _COLUMN_AGE)
-        return bool(self._lp.add_rows(found))
+    def _fix_by_reduced_costs(self, visit: _Visit, step: DualStep, reduced: Integers) -> None:
+        """Narrow the box that the node's children inherit, and log the step that justifies it."""
+        self._log_step(visit.node, step, visit.box)
+        if visit.at_root:
+            visit.box = self._fix_at_root(visit.box, step, reduced, least_share=0.0)
+        else:
+            visit.box = self._fixed(visit.box, step, reduced)
 
-    def _within(self, box: Box, step: DualStep, reduced: Integers) -> Box:
+    def _fixed(self, box: Box, step: DualStep, reduced: Integers) -> Box:
         cutoff = self._callbacks.cutoff
-        return box if cutoff is None or cutoff < step.bound else box.within(reduced, cutoff - step.bound)
+        return box if cutoff is None or cutoff < step.bound else box.fixed_by(reduced, cutoff - step.bound)
 
-    def _shrink_root(self, box: Box, step: DualStep, reduced: Integers, enough: float) -> Box:
-        """Drop from the whole search what a step rules out, if that is a large enough share of the variables."""
-        smaller = self._within(box, step, reduced)
-        if np.count_nonzero(smaller.upper) > (1 - enough) * len(box.upper):
+    def _fix_at_root(self, box: Box, step: DualStep, reduced: Integers, least_share: float) -> Box:
+        """Remove from the whole search the variables that a step fixes at 0, if they are at least a share of all."""
+        smaller = self._fixed(box, step, reduced)
+        if np.count_nonzero(smaller.upper) > (1 - least_share) * len(box.upper):
             return box
-        self._log.add(self._root.log, step, int(np.count_nonzero(box.upper)))
+        self._log_step(self._root, step, box)
         self._pool.variables, self._root_cutoff = smaller, self._callbacks.cutoff
         self._root_step = step, reduced[self._lp.forget_fixed()]
         return self._pool.variables
 
-    def _tighten_root(self) -> None:
-        if self._root_step is not None and self._root_cutoff != self._callbacks.cutoff:
-            self._shrink_root(self._pool.variables, *self._root_step, enough=0.0)
+    def _log_step(self, node: Node, step: DualStep, box: Box) -> None:
+        self._log.add(node.log, step, int(np.count_nonzero(box.upper)))
 
     def _branch(
-        self, node: Node, box: Box, step: DualStep, variables: IntArray, values: FloatArray, solution: Solution
+        self, visit: _Visit, step: DualStep, variables: IntArray, values: FloatArray, lp_value: float
     ) -> list[Node]:
+        """Split the node on one of some variables. The child to dive into comes last."""
+        node, box = visit.node, visit.box
         small = np.min_scalar_type(int(box.upper.max()))
         columns = box.numbers[self._lp.tight_columns()]
-        ranges = _Ranges(box.numbers, box.lower.astype(small), box.upper.astype(small), step.rows, columns)
-        branch = self._pseudo_costs.choose(self._lp, box, variables, values, solution.value, self._callbacks.cutoff)
+        inherited = _Inheritance(box.numbers, box.lower.astype(small), box.upper.astype(small), step.rows, columns)
+        branch = self._pseudo_costs.choose(self._lp, box, variables, values, lp_value, self._callbacks.cutoff)
         logs = self._log.split(node.log, branch.variable, int(branch.value))
-        children = [Node(node.bound, logs[side], ranges, branch, side, solution.value) for side in (0, 1)]
+        children = [Node(node.bound, logs[side], inherited, branch, side, lp_value) for side in (0, 1)]
+        # Forcing a link leads to a cover sooner than forbidding one, unless it raises the bound far more.
         return children[::-1] if branch.gains[0] < branch.gains[1] / 2 else children

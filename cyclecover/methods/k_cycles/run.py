@@ -1,4 +1,4 @@
-"""What every approximation for at most k cycles starts from and ends with: the assignment, the LP and local search."""
+"""What every method for at most k cycles starts from and ends with: the assignment, the LP and the local search."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import suppress

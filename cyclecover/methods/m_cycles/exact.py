@@ -7,24 +7,24 @@ from typing import Any
 
 import numpy as np
 
-from cyclecover.certificates.girth import LARGEST_GIRTH_CHECK
+from cyclecover.certificates.cycles.rows import LARGEST_COUNTED
 from cyclecover.errors import OutOfTime, ensure
 from cyclecover.exact.branch_and_cut import branch_and_cut
 from cyclecover.exact.branch_and_price.search import branch_and_price
-from cyclecover.exact.incumbent import Incumbent
 from cyclecover.exact.primal_heuristics import cover_from_factor, cover_from_point
-from cyclecover.exact.search_input import SearchInput
+from cyclecover.exact.search_input import SearchInput, SearchResult
 from cyclecover.exact.tree.nodes import TreeNode
 from cyclecover.instance import minimised
 from cyclecover.lp.point import Relaxation
-from cyclecover.methods.proofs import strongest, two_factor_proof, undirected_proof
-from cyclecover.methods.task import Outcome, Proof, Search, Task
+from cyclecover.methods.exact_run import ExactRun
+from cyclecover.methods.proofs import two_factor_proof, undirected_proof
+from cyclecover.methods.task import Outcome, Proof, Task
 from cyclecover.models.at_most import AtMostModel
 from cyclecover.models.cuts import Cut
 from cyclecover.rounding.undirected import greedy_cover
 from cyclecover.separation.loops.b_matching import BMatching, best_two_factor, run_until_stopped
 from cyclecover.separation.loops.undirected import undirected_loop
-from cyclecover.support.arrays import Cycles, FloatArray
+from cyclecover.support.arrays import Cycles
 
 _FIRST_PATIENCE = 3
 """Branch-and-cut hands over to branch-and-price once it has met this many 2-factors with too few cycles."""
@@ -64,42 +64,25 @@ class ExactSteps:
 
 def solve_exactly(task: Task) -> Outcome:
     """Find the best cover for any problem whose ``undirected_cycles`` is set."""
-    run = _Run(task)
+    run = _MCycleExactRun(task)
     with suppress(OutOfTime):
         run.stages()
     return run.outcome()
 
 
-class _Run:
-    """One solve. Bounds are kept for the minimised costs."""
+class _MCycleExactRun(ExactRun):
+    """The stages for exactly m cycles. The attributes that they add are those of `ExactSteps`."""
 
     def __init__(self, task: Task) -> None:
-        self.task, self.clock = task, task.clock
+        super().__init__(task)
         self.m = task.problem.undirected_cycles(task.instance) or 0
         ensure(self.m, "the undirected exact method is given an undirected problem")
         self.lengths = task.problem.lengths if self.m > 1 else ()
-        self.sign = -1 if task.problem.maximize else 1
-        self.incumbent = Incumbent(
-            task.instance,
-            task.problem.maximize,
-            admits=None if task.user_rows is None else task.user_rows.admits,
-            clock=task.clock,
-        )
-        self.proof: Proof | None = None
-        self.searched: Fraction | None = None
-        self.search_proof: dict[str, Any] | None = None
-        self.infeasible = False
         self.notes: list[str] = []
         self.two_factor: Cycles = []
         self.relaxations: dict[str, Relaxation] = {}
         self.offset = Fraction(0)
         self.bounds: dict[str, Fraction] = {}
-        self.nodes = 0
-        self.tree: tuple[TreeNode, ...] = ()
-
-    @property
-    def settled(self) -> bool:
-        return self.infeasible or any(self.incumbent.settled_by(self.sign * bound) for bound in self.bounds.values())
 
     def stages(self) -> None:
         task = self.task
@@ -113,14 +96,14 @@ class _Run:
         if factor.status == "stopped":
             return
         if factor.status == "infeasible":
-            # That is HiGHS's word. The tree gives a proof.
-            self._search("branch-and-cut", self._search_input(costs, np.zeros(len(costs))), _LAST_PATIENCE)
+            # So far that rests on HiGHS's word, and the tree gives a proof.
+            self._search("branch-and-cut", self.search_input(costs, (np.zeros(len(costs)),) * 2), _LAST_PATIENCE)
             return
         self.two_factor = factor.cycles
-        given = self._search_input(costs, factor.formulation.prices)
+        given = self.search_input(costs, (factor.formulation.prices,) * 2)
         with self.clock.stage("local search"):
             self.incumbent.offer(cover_from_factor(given, self.two_factor))
-        can_price = self.m > 1 and len(costs) <= LARGEST_GIRTH_CHECK
+        can_price = self.m > 1 and len(costs) <= LARGEST_COUNTED
         if not self.settled and (len(self.two_factor) > self.m or not can_price):
             given = self._subtour_lp(given, factor)
         if can_price:
@@ -133,20 +116,6 @@ class _Run:
                 "The search reached a limit on its size or precision before it had a proof; "
                 "these are the best cover and bound that it found."
             )
-
-    def _search_input(self, costs: FloatArray, prices: FloatArray) -> SearchInput:
-        task = self.task
-        return SearchInput(
-            task.instance,
-            task.problem,
-            costs,
-            (prices, prices),
-            self.incumbent,
-            self.clock,
-            task.seed,
-            user_rows=task.user_rows,
-            proof_room=task.proof_room,
-        )
 
     def _subtour_lp(self, given: SearchInput, factor: BMatching) -> SearchInput:
         """Keep what the LP proves and the cover that it suggests. Return the setting with its links and sets."""
@@ -168,51 +137,35 @@ class _Run:
         return replace(given, core=loop.links, subtours=subtours)
 
     def _search(self, name: str, given: SearchInput, patience: int) -> None:
-        """Search a tree, and again on finer numbers while it ends early with a better cover."""
         search = branch_and_price if name == "branch-and-price" else branch_and_cut
-        while not self.settled:
-            self.clock.check()
-            before = self.incumbent.value
-            with self.clock.stage(name):
-                found = search(given, patience=patience)
-            self.nodes += found.statistics["nodes"]
-            self.tree = found.tree
-            self._add_search(name, found.bound, found.proof)
-            if self.incumbent.value == before or found.gave_up:
-                return
+        if not self.settled:
+            self.search_with_restarts(name, lambda: search(given, patience=patience))
+
+    def take_search(self, name: str, result: SearchResult) -> bool:
+        if (improves := super().take_search(name, result)) and result.bound is not None:
+            self.bounds[name] = self.sign * result.bound
+        return improves
 
     def _add_proof(self, name: str, proof: Proof) -> None:
         self.bounds[name] = proof.bound
-        self.proof = strongest(self.task, self.proof, proof)
-        self.incumbent.show(self.sign * proof.bound)
-
-    def _add_search(self, name: str, bound: Fraction | None, proof: dict[str, Any] | None) -> None:
-        if bound is None:
-            ensure(self.incumbent.cycles is None, "a search does not rule out a cover that is at hand")
-            self.infeasible, self.search_proof = True, proof
-            self.notes.append(f"No cover exists: the edges allow no {self.task.problem}.")
-        elif self.searched is None or bound > self.searched:
-            self.searched, self.search_proof = bound, proof
-            self.incumbent.show(bound)
-            self.bounds[name] = self.sign * bound
+        self.take_proof(proof)
 
     def outcome(self) -> Outcome:
-        statistics = {"nodes": self.nodes}
-        search = None
+        search = self.search_evidence("branch-and-cut")
         if self.infeasible:
-            search = Search("branch-and-cut", None, statistics, self.search_proof)
-        elif self.searched is not None and self.proof is not None and self.searched > self.sign * self.proof.bound:
-            search = Search("branch-and-cut", self.sign * self.searched, statistics, self.search_proof)
-        steps = ExactSteps(self.two_factor, self.relaxations, self.offset, self.bounds, self.nodes, (), self.tree)
-        return Outcome(
-            "exact",
-            self.incumbent.cycles,
-            self.proof,
-            search,
-            infeasible=self.infeasible,
-            notes=self.notes,
-            steps=steps,
+            self.notes.append(f"No cover exists: the edges allow no {self.task.problem}.")
+        elif (
+            search
+            and search.bound is not None
+            and (self.proof is None or self.sign * (search.bound - self.proof.bound) <= 0)
+        ):
+            # The duals prove as much, and are far quicker to check.
+            search = None
+        steps = ExactSteps(
+            self.two_factor, self.relaxations, self.offset, self.bounds, self.work["nodes"], (), self.tree
         )
+        cycles = self.incumbent.cycles
+        return Outcome("exact", cycles, self.proof, search, infeasible=self.infeasible, notes=self.notes, steps=steps)
 
 
 def _binding(relaxation: Relaxation) -> list[Cut]:

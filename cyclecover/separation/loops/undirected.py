@@ -1,4 +1,4 @@
-"""The undirected subtour relaxation, set up with a sparse core, and its oracle."""
+"""The undirected subtour relaxation as a cut loop."""
 
 from collections.abc import Iterable
 

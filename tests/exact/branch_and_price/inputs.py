@@ -8,7 +8,7 @@ import numpy as np
 
 from cyclecover import Clock, Instance, Problem
 from cyclecover.comparison.request import Request
-from cyclecover.comparison.row_spec import Choice
+from cyclecover.comparison.row_spec import RowSpec
 from cyclecover.separation.loops.cycle_columns import generate_columns
 from tests.brute_force import exact_costs
 
@@ -106,6 +106,6 @@ def keep_least(table, key, value):
 def cycle_column_bound(costs, m):
     """The cycle-column LP as ``bounds`` sets it up, with the prices that its table leaves out."""
     request = Request.of(Instance.from_matrix(costs), Problem.of(m=m), Clock(), 0, (), ())
-    choice = Choice.named("cycle-columns", request)
+    choice = RowSpec.named("cycle-columns", request)
     setup = choice.setup()
     return generate_columns(setup.formulation, choice.loop(setup), 0)

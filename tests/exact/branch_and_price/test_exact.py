@@ -67,7 +67,7 @@ def without_heuristics(monkeypatch):
 def test_each_search_finds_the_optimum_unaided(route, monkeypatch):
     monkeypatch.setattr(exact, "_FIRST_PATIENCE", 0)
     if route == "edges alone":
-        monkeypatch.setattr(exact, "LARGEST_GIRTH_CHECK", 0)
+        monkeypatch.setattr(exact, "LARGEST_COUNTED", 0)
     if route == "too many paths":
         monkeypatch.setattr(pricing, "_FLOOD", 20)
         monkeypatch.setattr(pricing, "_ROOM", 60)
@@ -114,7 +114,7 @@ def test_serves_tours_on_symmetric_costs(keywords):
 def test_at_the_limits_of_all_searches_the_result_is_only_feasible(monkeypatch):
     instance = Instance.from_matrix(random_graph(1, 11, high=99))
     optimum = optima_by_lengths(instance.costs)[5, 6]
-    monkeypatch.setattr(exact, "LARGEST_GIRTH_CHECK", 0)
+    monkeypatch.setattr(exact, "LARGEST_COUNTED", 0)
     monkeypatch.setattr(exact, "_LAST_PATIENCE", 0)
     result = solve(instance, m=2, lengths=(5, 6))
     assert result.status == "feasible"
@@ -176,7 +176,7 @@ def test_a_set_must_be_entered_exactly_if_no_union_of_cycles_has_its_size(m, len
     sums = {sum(some) for s in sizes for count in range(m + 1) for some in itertools.combinations(s, count)}
     problem, singles = Problem.of(m=m, lengths=lengths), [[v] for v in range(12)]
     network = network_of(Instance.from_matrix(np.ones((12, 12))), problem, 0, singles, False)
-    excused = {size for size in range(1, 12) if subtour_row(network, range(size)).singles}
+    excused = {size for size in range(1, 12) if subtour_row(network, [*range(size)]).singles}
     assert sums - {0, 12} <= excused
     assert excused <= sums or m - len(lengths) > 2
 

@@ -6,14 +6,14 @@ import pytest
 import cyclecover as cc
 from cyclecover.certificates.tree.box import Box
 from cyclecover.certificates.tree.network import network_of
-from cyclecover.exact.tree.oracle import zero_half_oracle
-from cyclecover.exact.tree.separating import Separator
 from cyclecover.lp.point import Point
 from cyclecover.models import OrderedModel, SubtourModel
 from cyclecover.models.at_most import AtMostModel
 from cyclecover.models.formulation import ends_of
+from cyclecover.separation.family import FamilyOracle, Hints, RowBuilder, violated_rows_of
 from cyclecover.separation.loops.directed import directed_loop
 from cyclecover.separation.loops.undirected import undirected_loop
+from cyclecover.separation.zero_half import ZeroHalf
 from cyclecover.support.arrays import arcs_of, edge
 from tests.brute_force import covers, exact_costs
 
@@ -43,7 +43,7 @@ def test_cuts_hold_for_every_cover(visits, directed, k, roots):
     groups = [np.flatnonzero(group_of == node).tolist() for node in range(size)]
     problem = cc.Problem.of(k=k, roots=roots and [groups[root][0] for root in roots])
     network = network_of(cc.Instance.from_matrix(np.zeros((7, 7))), problem, 0, groups, directed)
-    box, separator, rng = Box.of(network), Separator(network, 0), np.random.default_rng(0)
+    box, family, rng = Box.of(network), ZeroHalf(RowBuilder(network), cc.Clock(), 0), np.random.default_rng(0)
     allowed = all_covers(group_of.tolist(), k, roots, directed)
     assert (allowed[:, box.numbers] <= box.upper).all()
     loose = all_covers(group_of.tolist(), 7, None, directed)
@@ -56,7 +56,7 @@ def test_cuts_hold_for_every_cover(visits, directed, k, roots):
             r[rng.integers(1, size, 2)] = 0.5
         point = Point(size, used // size, used % size, mix[used], r)
         values = np.append(mix[: size * size], np.zeros(size) if r is None else r)[box.numbers]
-        for each in separator.halves(point, [], [], 100, 10):
+        for each in violated_rows_of(family, point, Hints("node")):
             coefficients = each.row.coefficients(box)
             assert (allowed[:, box.numbers] @ coefficients).max() <= each.row.side < values @ coefficients
             halved += each.row.halved
@@ -79,7 +79,7 @@ def test_the_family_for_cut_loops_holds_for_every_cover(k, roots, directed):
             loop = directed_loop(SubtourModel(costs) if k == 1 else OrderedModel(costs, k))
         else:
             loop = undirected_loop(model := AtMostModel(costs, k), model.all_links())
-        for cut in zero_half_oracle(n, k, roots, directed=directed)(loop.run().point):
+        for cut in FamilyOracle(ZeroHalf, loop, k, roots, 0)(loop.run().point):
             on_r = np.bincount([v for v, _ in cut.roots], [a for _, a in cut.roots], n) if cut.roots else np.zeros(n)
             assert (points @ np.concatenate([cut.coefficients(n, tails, heads), on_r])).max() <= cut.upper
             checked += 1

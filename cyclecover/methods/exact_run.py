@@ -1,0 +1,111 @@
+"""What the exact methods for k and for m cycles share: the incumbent, the best bounds, and the restarts."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+
+from cyclecover.errors import ensure
+from cyclecover.exact.incumbent import Incumbent
+from cyclecover.exact.search_input import SearchInput, SearchResult
+from cyclecover.exact.tree.nodes import TreeNode
+from cyclecover.methods.proofs import strongest
+from cyclecover.methods.task import Proof, Search, Task
+from cyclecover.models.formulation import Prices
+from cyclecover.support.arrays import Cycles, FloatArray, Link
+
+
+class ExactRun:
+    """The state of one exact solve, from which an outcome can be taken at any moment. Subclasses add the stages.
+
+    Attributes
+    ----------
+    sign
+        −1 for a maximum. The incumbent and the searches always minimise, so their numbers are the true ones times this.
+    proof
+        The duals with the best bound so far.
+    searched
+        The search with the best bound so far.
+    work, tree
+        The counts of all searches together, and the first nodes of the last tree.
+    """
+
+    def __init__(self, task: Task, cost_of: Callable[[Cycles], Fraction] | None = None) -> None:
+        self.task, self.clock = task, task.clock
+        self.sign = -1 if task.problem.maximize else 1
+        admits = None if task.user_rows is None else task.user_rows.admits
+        self.incumbent = Incumbent(task.instance, task.problem.maximize, cost_of, admits, task.clock)
+        self.proof: Proof | None = None
+        self.searched: SearchResult | None = None
+        self.work: Counter[str] = Counter()
+        self.tree: tuple[TreeNode, ...] = ()
+
+    @property
+    def infeasible(self) -> bool:
+        """Whether a search has shown that there is no cover."""
+        return self.searched is not None and self.searched.bound is None
+
+    @property
+    def settled(self) -> bool:
+        """Whether the incumbent is proven optimal, or the problem infeasible."""
+        if self.searched is not None and (
+            self.searched.bound is None or self.incumbent.settled_by(self.searched.bound)
+        ):
+            return True
+        return self.proof is not None and self.incumbent.settled_by(self.sign * self.proof.bound)
+
+    def take_proof(self, proof: Proof) -> None:
+        """Keep some duals if their bound is the best so far."""
+        self.proof = strongest(self.task, self.proof, proof)
+        self.incumbent.show(self.sign * self.proof.bound)
+
+    def take_search(self, name: str, result: SearchResult) -> bool:
+        """Count a search's work. Keep its result, and say so, if its bound is the best so far."""
+        self.work.update(result.statistics)
+        self.tree = result.tree or self.tree
+        ensure(result.bound is not None or self.incumbent.cycles is None, "no search rules out a cover that is at hand")
+        earlier = None if self.searched is None else self.searched.bound
+        if improves := earlier is None or result.bound is None or result.bound > earlier:
+            self.searched = result
+            self.incumbent.show(result.bound)
+        return improves
+
+    def search_with_restarts(self, name: str, search: Callable[[], SearchResult]) -> None:
+        """Run a search, and run it again for as long as it ends with a better cover but without a proof.
+
+        A search scales its costs to the gap that it starts with. A better cover narrows that gap and rules out more
+        links of huge cost, so the next search can tell finer differences apart.
+        """
+        while True:
+            self.clock.check()
+            before = self.incumbent.value
+            with self.clock.stage(name):
+                self.take_search(name, result := search())
+            if self.settled or self.incumbent.value == before or result.gave_up:
+                return
+
+    def search_input(
+        self, costs: FloatArray, prices: Prices, core: Sequence[Link] = (), subtours: Sequence[Sequence[int]] = ()
+    ) -> SearchInput:
+        """Return what a search is given."""
+        task = self.task
+        return SearchInput(
+            task.instance,
+            task.problem,
+            costs,
+            prices,
+            self.incumbent,
+            task.clock,
+            task.seed,
+            core,
+            subtours,
+            task.user_rows,
+            task.proof_room,
+            families=task.families,
+        )
+
+    def search_evidence(self, kind: str) -> Search | None:
+        """Return the best search's claim in the problem's own sense, if any search has run."""
+        if self.searched is None:
+            return None
+        bound = None if self.searched.bound is None else self.sign * self.searched.bound
+        return Search(kind, bound, dict(self.work), self.searched.proof)

@@ -201,12 +201,36 @@ class Instance:
         return f"{arc} is missing" if cost == np.inf else f"{arc} costs {int(cost) if self.integral else cost}"
 
     def cost_of(self, cycles: Iterable[Sequence[int]]) -> Fraction:
-        """Sum the costs of cycles of vertex indices, exactly."""
-        return self.cost_of_links(arcs_of(cycles))
+        """Sum the costs of some cycles, exactly. They need not cover all vertices.
+
+        A cycle lists the positions of its vertices, from 0, and may repeat its first one at the end.
+
+        Raises
+        ------
+        InputError
+            If a position is not one of the instance's, or an arc is missing.
+        """
+        opened = []
+        for cycle in cycles:
+            if not hasattr(cycle, "__len__"):
+                raise InputError(f"the cycles hold {cycle!r}; give a list of cycles, so one tour as [[0, 2, 1]]")
+            vertices = list(cycle)
+            opened.append(vertices[:-1] if len(vertices) > 1 and vertices[0] == vertices[-1] else vertices)
+        return self.cost_of_links(arcs_of(opened))
 
     def cost_of_links(self, links: Iterable[Link]) -> Fraction:
-        """Sum the costs of arcs or edges, exactly. All of them must exist."""
-        costs = [self.costs.item(link) for link in links]
+        """Sum the costs of arcs or edges, exactly. A bad position or a missing link raises `InputError`."""
+        pairs, n = list(links), self.n
+        for position in (end for pair in pairs for end in pair):
+            if not (isinstance(position, int | np.integer) and 0 <= position < n):
+                raise InputError(
+                    f"{printable(self.name)} has no position {position!r}; count the vertices from 0 to {n - 1}, "
+                    "and turn a label into its position with instance.index(label)"
+                )
+        costs = [self.costs.item(tail, head) for tail, head in pairs]
+        if np.inf in costs:
+            missing = self.describe_arc(*pairs[costs.index(np.inf)])
+            raise InputError(f"the arc {missing} in {printable(self.name)}; use only arcs that have a cost")
         return Fraction(sum(map(int, costs)) if self.integral else sum(map(Fraction, costs)))
 
     def signed_costs(self, maximize: bool) -> FloatArray:

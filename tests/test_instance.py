@@ -156,3 +156,30 @@ def test_an_asymmetric_pair_is_found_anywhere(pair):
     costs = np.ones((150, 150))
     costs[pair[::-1]] = 2
     assert cc.Instance.from_matrix(costs).asymmetric_pair == pair
+
+
+SQUARE = cc.Instance.from_matrix([[0, 12, 19, 23], [12, 0, 31, 26], [19, 31, 0, np.inf], [23, 26, 14, 0]], "abcd")
+
+
+@pytest.mark.parametrize(
+    ("cycles", "cost"),
+    [([[0, 1, 3, 2]], 71), ([[0, 1, 3, 2, 0]], 71), (np.array([[0, 1, 3, 2, 0]]), 71), ([(0, 1, 0)], 24), ([], 0)],
+)
+def test_a_cycle_costs_the_same_closed_or_not_and_a_cover_may_be_partial(cycles, cost):
+    assert SQUARE.cost_of(cycles) == cost
+
+
+@pytest.mark.parametrize(
+    ("cycles", "message"),
+    [
+        ([[1, 2, 4, 3]], "no position 4; count the vertices from 0 to 3"),
+        ([[0, 1, -1]], "no position -1"),
+        ([["a", "b"]], r"no position 'a'.*instance\.index"),
+        ([[0, 2, 3]], "the arc c → d is missing"),
+        ([[0, 1, 1, 2]], "the arc b → b is missing"),
+        ([0, 1, 2], "give a list of cycles"),
+    ],
+)
+def test_a_bad_position_or_a_missing_arc_has_no_cost(cycles, message):
+    with pytest.raises(cc.InputError, match=message):
+        SQUARE.cost_of(cycles)

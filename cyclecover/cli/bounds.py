@@ -71,7 +71,7 @@ def command(
     models, files = _models(model or []), [source.file, *(more or [])]
     names = known_names(",".join(only), models) if only else None
     check_outputs([output], [*files, *(Path(each.path) for each in models.values())])
-    instances = [replace(source, file=file).load() for file in files]
+    instances, read_as = zip(*(replace(source, file=file).load(among_others=bool(more)) for file in files), strict=True)
 
     from cyclecover.comparison import bounds, compare
     from cyclecover.formats.output import write_whole
@@ -90,6 +90,7 @@ def command(
             tables = [table := bounds(instances[0], **keywords, optimum=optimum[-1] if optimum else None)]
             texts = {"latex": table.to_latex(decimals=decimals), "markdown": table.to_markdown()}
             texts |= {"text": f"{table}\n", "csv": table.to_csv()}
+    texts["text"] += "\n".join(["", *read_as, ""])
     saved = None if output is None else _FORM_OF_ENDING.get(output.suffix.lower(), form)
     if "json" in (form, saved):
         texts["json"] = table.to_json()

@@ -40,7 +40,7 @@ def command(
 
     check_page_name(output)
     check_outputs([output], [source.file, how.start_tour])
-    instance = source.load()
+    instance, read_as = source.load()
     keywords = problem.keywords(instance) | how.keywords(instance)
     if lesson:
         keywords = lesson_keywords(instance, keywords)
@@ -51,5 +51,5 @@ def command(
         f"{'a lesson in ' * lesson}{count} steps" if count > 1 else "a short report, which says why it has no steps"
     )
     # On stderr, so that -o /dev/stdout gives the page alone.
-    print(f"wrote {printable(output)}: {result.method}, {result.status}; {length}", file=sys.stderr)
+    print(f"wrote {printable(output)}: {result.method}, {result.status}; {length}", read_as, sep="\n", file=sys.stderr)
     raise Exit(0 if result.cycles else 1)

@@ -44,7 +44,7 @@ def command(
     """Write a model, with the cuts found, as an LP or MPS file."""
     chosen: Any = ModelSource.read(model) if is_file_and_name(model) else known_name(model)
     check_outputs([output], [source.file, Path(chosen.path) if isinstance(chosen, ModelSource) else None])
-    instance = source.load()
+    instance, read_as = source.load()
 
     from cyclecover.comparison import export
     from cyclecover.comparison.grid import shown
@@ -62,6 +62,7 @@ def command(
             progress=listener,
         )
     value = "" if written.value is None else f"; LP value {shown(written.value)}"
+    print(read_as)
     print(
         f"wrote {printable(output)}: {printable(written.model)}, {written.variables:,} variables, "
         f"{written.rows:,} rows, {written.cuts:,} of them cuts{value}"

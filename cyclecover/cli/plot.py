@@ -90,7 +90,7 @@ def command(
         raise InputError(f"{printable(output)} names no kind of picture; end it in .svg, .pdf or .png")
     inches = _inches(size)
     check_outputs([output], [source.file, how.start_tour, result])
-    instance = source.load()
+    instance, read_as = source.load()
 
     from cyclecover import plots
     from cyclecover.formats.output import write_whole
@@ -115,7 +115,7 @@ def command(
         remedy = "use --show sets" if show == "moats" else "cyclecover explain shows what the run did"
         raise InputError(f"cannot draw {show}: {str(error).rpartition('; ')[0] or error}; {remedy}") from None
     write_whole(output, content)
-    print(f"wrote {printable(output)}: {show} of {printable(instance.name)}", file=sys.stderr)
+    print(f"wrote {printable(output)}: {show} of {printable(instance.name)}", read_as, sep="\n", file=sys.stderr)
 
 
 def _inches(size: str) -> tuple[float, float]:

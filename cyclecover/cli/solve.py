@@ -47,7 +47,7 @@ def command(
             "--jobs and --scheduler only spread the enumeration of root sets; add --roots all, or drop them"
         )
     started = time.perf_counter()
-    instance = source.load()
+    instance, read_as = source.load()
     keywords = problem.keywords(instance) | how.keywords(instance)
     keywords["cuts"] = [name for names in cuts or () for name in names.split(",")]
 
@@ -74,5 +74,5 @@ def command(
             print(f"warning: there is no cover, so {tour} was not written", file=sys.stderr)
     finally:
         # The answer is shown even if a disk is full, and the files are saved even if nobody reads it.
-        print(result.to_json().rstrip() if json else result)
+        print(result.to_json().rstrip() if json else str(result).replace("\nproblem ", f"\n{read_as}\nproblem ", 1))
     raise Exit(0 if result.cycles else 1)

@@ -6,8 +6,10 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from cyclecover.errors import warn
 from cyclecover.instance import Instance
 from cyclecover.support.conversion import MAX_VERTICES
+from cyclecover.support.labels import printable
 
 
 @dataclass(frozen=True)
@@ -34,12 +36,6 @@ class ReadFlags:
     decimal: Annotated[str | None, Option(metavar="MARK", help="The file's decimal mark: '.' or ','.")] = None
     max_vertices: Annotated[int, Option(metavar="N", help="Refuse larger instances.")] = MAX_VERTICES
 
-    def read(self, path: Path) -> Instance:
-        """Read one file."""
-        from cyclecover.formats import read
-
-        return read(path, **{field.name: getattr(self, field.name) for field in fields(ReadFlags)})
-
 
 @dataclass(frozen=True)
 class _File:
@@ -50,6 +46,12 @@ class _File:
 class SourceFlags(ReadFlags, _File):
     """The instance file and how to read it."""
 
-    def load(self) -> Instance:
-        """Read the instance."""
-        return self.read(self.file)
+    def load(self, *, among_others: bool = False) -> tuple[Instance, str]:
+        """Return the instance, and the line of a summary that says how it was read. Among others, it names the file."""
+        from cyclecover.formats.reading import ReadOptions, parse
+
+        options = ReadOptions(**{field.name: getattr(self, field.name) for field in fields(ReadFlags)})
+        instance, assumptions, read_as = parse(self.file, None, options)
+        for assumption in assumptions:
+            warn(assumption)
+        return instance, "read as      " + printable(f"{read_as} ({self.file})" if among_others else read_as)

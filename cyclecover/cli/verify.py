@@ -34,10 +34,14 @@ def command(
     from cyclecover.formats import read_result
     from cyclecover.methods.verifying import verify
 
-    instance = source.load()
+    instance, read_as = source.load()
     keywords = {} if problem == ProblemFlags() else problem.keywords(instance)
     verdict = verify(instance, read_result(result), **keywords)
-    print(dumps({"problem": verdict.problem, "ok": verdict.ok, **vars(verdict)}, indent=2) if json else verdict)
+    if json:
+        print(dumps({"problem": verdict.problem, "ok": verdict.ok, **vars(verdict)}, indent=2))
+    else:
+        *findings, conclusion = str(verdict).split("\n")
+        print(*findings, read_as, conclusion, sep="\n")
     if strict and verdict.ok and not verdict.complete:
         print("error: not everything is proven; solve again with --method exact --proof", file=sys.stderr)
     raise Exit(0 if (verdict.complete if strict else verdict.ok) else 1)

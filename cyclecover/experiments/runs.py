@@ -171,7 +171,7 @@ def _load(origin: Origin) -> tuple[Instance, list[str]]:
     if origin.trouble:
         raise InputError(origin.trouble)
     if not origin.generated:
-        return parse(origin.source, origin.content, ReadOptions(**json.loads(origin.options)))
+        return parse(origin.source, origin.content, ReadOptions(**json.loads(origin.options)))[:2]
     from cyclecover.generators import generate
 
     return generate(origin.source, **json.loads(origin.options)), []

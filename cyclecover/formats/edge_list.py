@@ -31,6 +31,8 @@ def parse_edges(table: Table, header: TableRow | None, name: str) -> tuple[Insta
         table.source.accept(added * max(4, min(width, 20)))
         rows += 1
     table.numerals.finish()
+    direction = "undirected" if table.options.undirected else "directed"
+    table.report("edge list", header, [source, target, weight, *reverse], direction)
     if alike := arcs.lookalikes():
         table.source.assumptions.append(
             f"{quoted(alike[0])} and {quoted(alike[1])} were read as two vertices; if they are one, spell it one way"

@@ -81,6 +81,7 @@ def _routing_table(stream: "_Stream", name: str, options: ReadOptions) -> Instan
                 raise InputError(f"the routing server answered {quoted(str(value))}; repeat the request")
         elif key in wanted and (not used or wanted.index(key) < wanted.index(used)):
             warnings.clear()
+            stream.source.read_as.clear()
             instance, used = _table(stream, name, as_matrix), key
         else:
             kept = _skip(stream, options.max_vertices, key in _TABLES, key in ("sources", "destinations"))
@@ -92,6 +93,7 @@ def _routing_table(stream: "_Stream", name: str, options: ReadOptions) -> Instan
         )
     if not options.chosen and (others := [key for key in keys if key in _TABLES and key != used]):
         warnings.append(f"{quoted(used)} was read and {quoted(others[0])} ignored; --columns chooses between them")
+    stream.source.read_as.append(f"key {quoted(used)}")
     return _with_places(instance, places)
 
 

@@ -54,6 +54,7 @@ def parse_matrix(table: Table, labelling: Labelling, name: str) -> Instance:
     labels = (
         [side.names[row] for row in np.argsort(order)] if labelling.side else columns.names if columns else range(n)
     )
+    table.source.read_as.append("labelled matrix" if any(labelling) else "matrix without names")
     return listed_instance(matrix, labels, name, table.options, warnings)
 
 

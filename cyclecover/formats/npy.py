@@ -30,7 +30,10 @@ def parse_npy(source: Source, name: str, options: ReadOptions) -> Instance:
         )
     head = io.BytesIO(source.head)
     shape, fortran_order, dtype = _header(head)
-    _check_shape(shape, options.format == "points" or bool(options.distance), options.max_vertices)
+    as_points = options.format == "points" or bool(options.distance)
+    _check_shape(shape, as_points, options.max_vertices)
+    measure = "great circles in km" if options.distance == "great-circle" else "Euclidean distances"
+    source.read_as.append(f"NumPy array of points; {measure}" if as_points else "NumPy matrix")
     expected, data, chunks = math.prod(shape) * dtype.itemsize, bytearray(), source.chunks()
     next(chunks)
     for chunk in chain([head.read()], chunks):

@@ -55,6 +55,7 @@ def parse_points(table: Table, header: TableRow | None, name: str) -> Instance:
         table.warn(first, "this row was read as a point; if it numbers the columns or gives the size, delete it")
     if options.format is None and coordinates.shape[1] == len(points) > 3 and not np.diagonal(coordinates).any():
         table.warn(first, "the rows were read as points; pass --format matrix if they are costs")
+    table.report("points", header, axes, "great circles in km" if on_globe else "Euclidean distances")
     return point_instance(coordinates, range(len(points)) if label is None else names.names, name, on_globe)
 
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Hashable
 from pathlib import Path
+from typing import NamedTuple
 
 from cyclecover.errors import InputError, warn
 from cyclecover.formats.delimited import parse_text
@@ -30,6 +31,14 @@ _LANGUAGES = {
     ),
     r"\s*[A-Za-z]\w{0,62}\s*=\s*\[\s*([-+.\d]|Inf|$)": _MATLAB,
 }
+
+
+class Reading(NamedTuple):
+    """An instance, the assumptions that it rests on, and a few words on how its file was read."""
+
+    instance: Instance
+    assumptions: list[str]
+    read_as: str
 
 
 def read(
@@ -84,19 +93,20 @@ def read(
         If the read rests on an assumption, or the file holds a likely mistake such as 99999 for a missing arc.
     """
     options = ReadOptions(format, undirected, encoding, decimal, max_vertices, missing, columns, sheet, distance)
-    instance, assumptions = parse(path, None, options)
+    instance, assumptions, _ = parse(path, None, options)
     for assumption in assumptions:
         warn(assumption)
     return instance
 
 
-def parse(path: PathLike, content: bytes | None, options: ReadOptions) -> tuple[Instance, list[str]]:
-    """Do the work of `read`, on the file or on its given content. Return the instance and the assumptions made."""
+def parse(path: PathLike, content: bytes | None, options: ReadOptions) -> Reading:
+    """Do the work of `read`, on the file or on its given content."""
     with opened(path, options.encoding, content) as source:
         instance = _parse_source(source, *stem_and_suffix(path), options)
         if options.undirected:
             require_symmetric(instance, "--undirected", "correct the cost, or drop --undirected")
-    return instance, [located(path, assumption) for assumption in _assumptions(source, instance)]
+    assumptions = [located(path, assumption) for assumption in _assumptions(source, instance)]
+    return Reading(instance, assumptions, ", ".join(source.read_as))
 
 
 def _parse_source(source: Source, stem: str, suffix: str, options: ReadOptions) -> Instance:

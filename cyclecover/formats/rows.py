@@ -108,6 +108,13 @@ class Table:
             subject = f"the column {names} was" if len(columns) == 1 else f"the columns {names} were"
             self.warn(self.preview[0], f"{subject} ignored; --columns names the ones to use")
 
+    def report(self, kind: str, header: TableRow | None, columns: list[int], remark: str) -> None:
+        """Say which columns a list was read from."""
+        headings = [] if header is None else header.cells
+        names = [headings[at] if at < len(headings) and headings[at] else str(at + 1) for at in columns]
+        listed = ", ".join(name[:40] for name in names[:6]) + f" and {len(names) - 6} more" * (len(names) > 6)
+        self.source.read_as.append(f"{kind} from the column{'s' * (len(names) > 1)} {listed}; {remark}")
+
     def names_chosen(self, row: TableRow) -> bool:
         """Whether the row has the headings that ``--columns`` asks for, if it asks for any."""
         wanted = [name for name in self.options.chosen if not _is_position(name)]

@@ -78,6 +78,8 @@ class Source:
         The first bytes, after unpacking.
     assumptions
         Sentences that parsers add, to be issued as warnings if the read succeeds.
+    read_as
+        Phrases that parsers add, which say how they read the file.
     guessed_encoding
         Whether the text was not UTF-8 and was taken for the commonest legacy code page.
     generosity
@@ -90,6 +92,7 @@ class Source:
             stream = gzip.GzipFile(fileobj=_Rewound(self.head, stream))
             self.head = stream.read(_CHUNK)
         self.assumptions: list[str] = []
+        self.read_as: list[str] = []
         self.guessed_encoding = False
         self.generosity = 1
         self._stream = stream

@@ -162,6 +162,8 @@ def parse_triangle(table: Table, triangle: Triangle, name: str) -> Instance:
     mirror(costs)
     if extra is not None and not diagonal:
         side.insert(0 if lower else len(side), extra)
+    half = "lower" if lower else "upper"
+    table.source.read_as.append(f"{half} triangle {'with' if diagonal else 'without'} its diagonal")
     return listed_instance(costs, _labels(triangle, side, n), name, table.options, table.source.assumptions)
 
 

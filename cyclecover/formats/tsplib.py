@@ -63,10 +63,12 @@ def parse_tsplib(source: Source, name: str, options: ReadOptions) -> Instance:
     if weight_type == "EXPLICIT":
         options.refuse("a file of listed costs", "distance")
         instance = listed_instance(data[_WEIGHTS], labels, name, options, source.assumptions, benchmark=True)
+        source.read_as.append(f"TSPLIB {sections.choice('EDGE_WEIGHT_FORMAT', LAYOUTS)}")
         if kind == "TSP":
             require_symmetric(instance, "TYPE TSP", "correct the cost, or write TYPE : ATSP")
     else:
         instance = _from_coordinates(data[_COORDINATES], weight_type, name, options.distance, source.assumptions)
+        source.read_as.append(f"TSPLIB coordinates; {options.distance or weight_type} distances")
     if kind == "ATSP" and len(fixed) > 1 and instance.symmetric:
         source.assumptions.append("the costs are symmetric, so a method may use the fixed arcs in either direction")
     return replace(instance, layout=drawing, fixed_links=tuple(fixed)) if fixed or drawing is not None else instance

@@ -43,6 +43,7 @@ def parse_workbook(source: Source, name: str, options: ReadOptions) -> Instance:
             again = f". This is the first sheet with numbers{remark}" if others else ""
             raise InputError(f"sheet {quoted(chosen[0].title)}, {in_rows(str(error))}{again}") from None
     source.assumptions[:] = map(in_rows, source.assumptions)
+    source.read_as.append(f"sheet {quoted(chosen[0].title)}")
     if others:
         source.assumptions.append(f"the sheet {quoted(chosen[0].title)} was read{remark}")
     return instance

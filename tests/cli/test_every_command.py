@@ -71,3 +71,4 @@ def test_a_file_as_people_save_it_gives_the_clean_answer(form, command, capsys):
     output = "".join(capsys.readouterr()) + "".join(path.read_text("utf-8") for path in Path().glob("out.*"))
     assert "3.75" in output
     assert "Genève" in output or command not in ("solve", "explain")
+    assert "\nread as      labelled matrix\n" in f"\n{output}"

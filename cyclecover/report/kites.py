@@ -17,12 +17,6 @@ from cyclecover.result import Result
 
 _RATIO = Fraction(4, 5)
 _NEGATIVE = "Some weights are negative."
-_TIERS = {
-    1: "a search of each kite's own edges",
-    2: "a search that also revised the edges at a kite's neighbours",
-    3: "a search that revised all five colours near a kite",
-    4: "an integer program for the whole graph",
-}
 
 
 def kite_steps(instance: Instance, result: Result, steps: KiteSteps) -> Iterator[Step]:
@@ -133,6 +127,16 @@ def _exchange(instance: Instance, result: Result, run: KiteRun) -> Step:
     return Step("exchange", "Round the halves and trade edges", paragraphs, [kept], [picture])
 
 
+def _how_kites_are_coloured() -> str:
+    return prose(
+        "$G_2$ is coloured edge by edge along $C_2$. Each kite has a plan for whichever colours reach it, and those "
+        "decide which side it trades. In $G_1$ the edges away from the kites come first (Lemmas 1 to 4). Then each "
+        "kite is told the colour of the edge that it took from $G_2$, and colours such edges of other kites that land "
+        "on it. No colour is ever taken back. This colouring and its proof are cyclecover's own, not the paper's, so "
+        "every run also checks its five classes."
+    )
+
+
 def _colouring(instance: Instance, result: Result, steps: KiteSteps) -> Step:
     run, odd, n = steps.run, steps.odd_pair, instance.n
     source = run if odd is None else odd.run
@@ -140,12 +144,8 @@ def _colouring(instance: Instance, result: Result, steps: KiteSteps) -> Step:
         prose(
             "$G_1 = 2C + M$ gets three colours and $G_2 = C_2 + M$ gets two, so that the edges of each colour form "
             "disjoint paths."
-            + (
-                f" The edges at kites come last; here they took {_TIERS[source.paths.tier]}."
-                if source.paths.tier
-                else ""
-            )
         ),
+        *([_how_kites_are_coloured()] if source.skeleton.kites else []),
         "UB, the least of the three bounds, is at least the optimum. So the five classes weigh at least "
         f"{4 - Fraction(n % 2, n)} times the optimum" + (": a little under 4, as M misses a vertex." if n % 2 else "."),
     ]

@@ -21,13 +21,11 @@ from cyclecover.rounding.kites.skeleton import Weight, weight_of
 from cyclecover.support.arrays import arcs_of
 
 
-def solve_by_kites(task: Task, *, first_tier: int = 1, force_odd_fallback: bool = False) -> Outcome:
+def solve_by_kites(task: Task, *, force_odd_fallback: bool = False) -> Outcome:
     """Split two cycle covers and a matching into five path sets, and complete the best one to a tour.
 
     Parameters
     ----------
-    first_tier
-        The tier at which the completion of each kite starts.
     force_odd_fallback
         For odd n, set the default's tour aside and try every pair, even once the ratio is proven.
     """
@@ -36,19 +34,19 @@ def solve_by_kites(task: Task, *, first_tier: int = 1, force_odd_fallback: bool 
         return _enumerate_tours(task)
 
     def algorithm(relaxations: Relaxations) -> Draft:
-        run = _run_steps(task, relaxations, lambda link: instance.cost_of_links([link]), first_tier)
+        run = _run_steps(task, relaxations, lambda link: instance.cost_of_links([link]))
         steps = KiteSteps(run, complete_classes(instance, run.paths.classes, task.clock))
         if instance.n % 2 and instance.nonnegative and (force_odd_fallback or not _proves_ratio(steps)):
-            return _try_odd_pairs(task, steps, first_tier, force_odd_fallback)
+            return _try_odd_pairs(task, steps, force_odd_fallback)
         return _draft(instance, steps)
 
     return approximate(task, "kites", algorithm)
 
 
-def _run_steps(task: Task, relaxations: Relaxations, weight: Weight, first_tier: int) -> KiteRun:
+def _run_steps(task: Task, relaxations: Relaxations, weight: Weight) -> KiteRun:
     skeleton = find_kites(relaxations.cycle_cover(), relaxations.matching())
     cover = relaxations.relaxed_cover(skeleton)
-    paths = path_classes(skeleton, cover, weight, task.clock, first_tier=first_tier)
+    paths = path_classes(skeleton, cover, weight, task.clock)
     weights = weight_of(skeleton.cover_edges, weight), weight_of(skeleton.matching, weight), cover.weight(weight)
     run = KiteRun(skeleton, cover, paths, *weights, relaxations.proof.bound)
     total = sum(weight_of(links, weight) for links in paths.classes)
@@ -60,7 +58,7 @@ def _proves_ratio(steps: KiteSteps) -> bool:
     return steps.completed.weight >= promised_ratio("kites", steps.run.skeleton.n) * steps.run.bound
 
 
-def _try_odd_pairs(task: Task, steps: KiteSteps, first_tier: int, forced: bool) -> Draft:
+def _try_odd_pairs(task: Task, steps: KiteSteps, forced: bool) -> Draft:
     """Guess the last vertex's two neighbours in a heaviest tour, and lift the classes of each smaller instance."""
     instance = task.instance
     bounds: list[Fraction] = []
@@ -68,7 +66,7 @@ def _try_odd_pairs(task: Task, steps: KiteSteps, first_tier: int, forced: bool) 
         for pair in combinations(range(instance.n - 1), 2):
             bypass = Bypass(instance, pair)
             smaller = replace(task, instance=bypass.smaller)
-            run = _run_steps(smaller, Relaxations(smaller), bypass.weight, first_tier)
+            run = _run_steps(smaller, Relaxations(smaller), bypass.weight)
             completed = complete_classes(instance, [bypass.lift(links) for links in run.paths.classes], task.clock)
             if completed.weight > steps.completed.weight or (forced and not bounds):
                 steps = KiteSteps(steps.run, completed, OddPair(bypass.vertex, pair, run))

@@ -9,7 +9,7 @@ from cyclecover.support.arrays import Link
 
 @dataclass(frozen=True)
 class KiteRun:
-    """Steps 1 to 7 on one instance.
+    """Steps 1 to 6 on one instance.
 
     Attributes
     ----------
@@ -18,7 +18,7 @@ class KiteRun:
     relaxed_cover
         C2.
     paths
-        The exchange sets, the five path sets and the tiers.
+        The exchange sets and the five path sets.
     bound
         What the duals prove about this instance's tours: the least of w(C), w(C2) and w(M)·n/⌊n/2⌋.
     """
@@ -53,9 +53,9 @@ class KiteSteps:
     Attributes
     ----------
     run
-        Steps 1 to 7 on the input itself.
+        Steps 1 to 6 on the input itself.
     completed
-        Step 8. Its classes are those of ``run``, or lifted from ``odd_pair`` if that is set.
+        Step 7. Its classes are those of ``run``, or lifted from ``odd_pair`` if that is set.
     """
 
     run: KiteRun

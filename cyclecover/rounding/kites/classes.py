@@ -1,4 +1,4 @@
-"""Steps 3 to 7 in order: from C, M and C2 to five path sets."""
+"""Steps 3 to 6 in order: from C, M and C2 to five path sets."""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -6,14 +6,11 @@ from dataclasses import dataclass
 from cyclecover.clock import Clock
 from cyclecover.errors import InputError, ensure
 from cyclecover.rounding.kites.colouring import PathColouring
-from cyclecover.rounding.kites.completion import MILP_TIER, finish_kites
-from cyclecover.rounding.kites.exact_colouring import colour_exactly
 from cyclecover.rounding.kites.exchange import Exchange, exchange_edges
-from cyclecover.rounding.kites.recolouring import NODE_LIMIT
+from cyclecover.rounding.kites.parents import colour_kites
 from cyclecover.rounding.kites.relaxed_cover import RelaxedCover
 from cyclecover.rounding.kites.skeleton import Skeleton, Weight
-from cyclecover.rounding.kites.three_colouring import colour_first_graph
-from cyclecover.rounding.kites.two_colouring import colour_second_graph
+from cyclecover.rounding.kites.three_colouring import colour_plain_part
 from cyclecover.support.arrays import Link
 
 
@@ -24,13 +21,14 @@ class PathClasses:
     Attributes
     ----------
     classes
-        The edges of each colour. Their multiset union is ``exchange.first + exchange.second``.
+        The edges of each colour. The first three make up ``exchange.first``, and the last two ``exchange.second``.
     plain_classes
-        The same after Steps 5 and 6, before any edge at a kite had a colour.
+        The same without the edges that touch a kite.
     kite_tiers
-        The tier that each kite took, up to the first that needed tier 4.
+        The tier of each kite, which is always 1: it was finished by colouring its own edges, and no edge was
+        coloured twice. Saved results can also hold the tiers 2 to 4, which stand for wider searches.
     tier
-        The highest tier needed; 0 if there was no kite to finish.
+        The highest of these: 1, or 0 if there is no kite.
     """
 
     classes: tuple[tuple[Link, ...], ...]
@@ -47,37 +45,35 @@ def path_classes(
     clock: Clock | None = None,
     *,
     first_tier: int = 1,
-    node_limit: int = NODE_LIMIT,
+    node_limit: int = 2000,
 ) -> PathClasses:
-    """Split 2C + C2 + 2M, with the half-edges of C2 rounded, into five path sets. Tiers 1 to 3 need no solver.
+    """Split 2C + C2 + 2M, with the half-edges of C2 rounded, into five path sets.
+
+    This is deterministic, takes polynomial time and needs no solver.
 
     Parameters
     ----------
-    first_tier
-        The tier at which every kite starts, from 1 to 4. Few inputs reach the later ones by themselves.
-    node_limit
-        The number of nodes after which one backtracking search gives up.
+    first_tier, node_limit
+        These have no effect, since the colouring never backtracks. ``first_tier`` must be from 1 to 4.
 
     Raises
     ------
     OutOfTime
         If the clock runs out.
     """
-    if first_tier not in range(1, MILP_TIER + 1):
+    if first_tier not in (1, 2, 3, 4):
         raise InputError(f"first_tier is {first_tier!r}; give 1, 2, 3 or 4")
     clock = clock or Clock()
-    with clock.stage("exchange sets"):
-        exchange = exchange_edges(skeleton, cover, weight, clock)
     colouring = PathColouring(skeleton.n)
+    with clock.stage("exchange sets"):
+        exchange, moves = exchange_edges(skeleton, cover, weight, colouring, clock)
     with clock.stage("colouring plain edges"):
-        colour_first_graph(skeleton, colouring)
-        colour_second_graph(skeleton, exchange.successor, colouring)
-        plain_classes = colouring.classes()
+        colour_plain_part(skeleton, colouring)
     with clock.stage("finishing kites"):
-        union = exchange.first + exchange.second
-        tiers = finish_kites(skeleton, exchange, colouring, clock, first_tier, node_limit)
-        if MILP_TIER in tiers:
-            colouring = colour_exactly(skeleton.n, union, clock)
+        colour_kites(skeleton, {trade.kite: trade.exit_arc for trade in exchange.kites}, moves, colouring, clock)
         classes = colouring.classes()
-        ensure(Counter(link for links in classes for link in links) == union, "the classes hold exactly G1' + G2'")
-    return PathClasses(classes, plain_classes, exchange, tuple(tiers), max(tiers, default=0))
+        for group, graph in ((classes[:3], exchange.first), (classes[3:], exchange.second)):
+            ensure(Counter(link for links in group for link in links) == graph, "the classes hold exactly G1' and G2'")
+    plain_classes = tuple(tuple(filter(skeleton.is_plain, links)) for links in classes)
+    tiers = (1,) * len(skeleton.kites)
+    return PathClasses(classes, plain_classes, exchange, tiers, max(tiers, default=0))

@@ -1,4 +1,4 @@
-"""A partial colouring in which every colour class is a set of vertex-disjoint paths. Steps 5 to 7 fill it."""
+"""A partial colouring in which every colour class is a set of vertex-disjoint paths."""
 
 from collections.abc import Iterable
 
@@ -15,8 +15,7 @@ class PathColouring:
 
     def __init__(self, n: int) -> None:
         self._neighbours: list[list[list[int]]] = [[[] for _ in range(n)] for _ in ALL_COLOURS]
-        # Only a path's ends are kept up to date. An inner vertex keeps the entry that it had when it was last an
-        # end, which is what lets `undo` work without walking.
+        # Only the entries of a path's ends are kept up to date.
         self._far_end = [list(range(n)) for _ in ALL_COLOURS]
 
     def allows(self, link: Link, colour: int) -> bool:
@@ -25,9 +24,9 @@ class PathColouring:
         neighbours = self._neighbours[colour]
         return len(neighbours[a]) < 2 and len(neighbours[b]) < 2 and self._far_end[colour][a] != b
 
-    def load(self, link: Link, colour: int) -> int:
-        """Count the edges of a colour at the two ends of an edge."""
-        return len(self._neighbours[colour][link[0]]) + len(self._neighbours[colour][link[1]])
+    def free_colours(self, vertex: int, palette: Iterable[int]) -> tuple[int, ...]:
+        """Return the colours of a palette that have room for another edge at a vertex."""
+        return tuple(colour for colour in palette if len(self._neighbours[colour][vertex]) < 2)
 
     def colours(self, link: Link, palette: Iterable[int]) -> list[int]:
         """Return the colours of a palette that an edge has."""
@@ -43,25 +42,6 @@ class PathColouring:
             far_end[beyond_a], far_end[beyond_b] = beyond_b, beyond_a
             self._neighbours[colour][a].append(b)
             self._neighbours[colour][b].append(a)
-
-    def undo(self, link: Link, colours: Iterable[int]) -> None:
-        """Take back the latest `add` that still stands, in constant time."""
-        for colour in colours:
-            far_end, neighbours = self._far_end[colour], self._neighbours[colour]
-            for vertex in link:
-                neighbours[vertex].pop()
-                far_end[far_end[vertex] if neighbours[vertex] else vertex] = vertex
-
-    def remove(self, link: Link, colours: Iterable[int]) -> None:
-        """Take colours from any edge, by walking along the two paths that each leaves behind."""
-        for colour in colours:
-            far_end, neighbours = self._far_end[colour], self._neighbours[colour]
-            for start, other in (link, link[::-1]):
-                neighbours[start].remove(other)
-                previous, end = other, start
-                while onward := [vertex for vertex in neighbours[end] if vertex != previous]:
-                    previous, end = end, onward[0]
-                far_end[start], far_end[end] = end, start
 
     def classes(self) -> tuple[tuple[Link, ...], ...]:
         """Return the sorted edges of each colour."""

@@ -1,17 +1,23 @@
-"""Step 4: rounding the half-edges, and the exchange sets F1 and F2 (Lemma 6)."""
+"""Steps 3 and 4: rounding the half-edges, and the exchange sets F1 and F2 (Lemma 6), which come with G2's colours."""
 
 from collections import Counter
-from collections.abc import Container, Iterable
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
 from cyclecover.clock import Clock
 from cyclecover.errors import InternalError, ensure
-from cyclecover.rounding.kites.moves import Vertices
+from cyclecover.rounding.kites.colouring import PathColouring
+from cyclecover.rounding.kites.interiors import Vertices
+from cyclecover.rounding.kites.moves import KiteMove
 from cyclecover.rounding.kites.orientation import orient
+from cyclecover.rounding.kites.plans import KitePlan
 from cyclecover.rounding.kites.relaxed_cover import RelaxedCover
-from cyclecover.rounding.kites.skeleton import Kite, Skeleton, Weight, weight_of
-from cyclecover.rounding.kites.tables import Position, best_exit, best_move, best_split
+from cyclecover.rounding.kites.skeleton import Kite, Skeleton, Weight, in_graph, weight_of
+from cyclecover.rounding.kites.strands import OpenedKite, Position
+from cyclecover.rounding.kites.tables import choose_exit, plan_for, split_halves
+from cyclecover.rounding.kites.two_colouring import colour_second_graph
+from cyclecover.rounding.kites.walks import Elements, closed_walks, match_odd_walks
 from cyclecover.support.arrays import Link, edge
 
 _Entry = TypeVar("_Entry")
@@ -66,16 +72,21 @@ class Exchange:
         return [link for trade in self.kites for link in (edge(*trade.exit_arc), *trade.to_first)]
 
 
-def exchange_edges(skeleton: Skeleton, cover: RelaxedCover, weight: Weight, clock: Clock) -> Exchange:
-    """Round C2 without losing weight, and let every kite trade a side of G1 for an edge that leaves it in G2."""
+def exchange_edges(
+    skeleton: Skeleton, cover: RelaxedCover, weight: Weight, colouring: PathColouring, clock: Clock
+) -> tuple[Exchange, dict[Kite, KiteMove]]:
+    """Round C2 without losing weight, let every kite trade a side of G1 for an arc of G2, and colour G2'.
+
+    Also returns each kite's move in its local numbers.
+    """
     successor, positions = _round_halves(skeleton, cover, weight, clock)
-    exits = {kite: _found(best_exit(position)[0]) for kite, position in positions.items()}
-    arrivals = {successor[kite[local]] for kite, local in exits.items()}
+    walks = closed_walks(skeleton, successor, positions)
+    plans = _choose_plans(successor, positions, walks, clock)
+    moves = colour_second_graph(skeleton, successor, walks, plans, colouring, clock)
     trades = []
     for kite, position in positions.items():
-        move = _found(best_move(position, exits[kite], _local(kite, arrivals))[0])
-        start = kite[exits[kite]]
-        kept, to_second, to_first = (_global(kite, edges) for edges in (position.kept, *move))
+        start = kite[plans[kite].kite.exit_vertex]
+        kept, to_second, to_first = (in_graph(kite, edges) for edges in (position.kept, *moves[kite]))
         trades.append(KiteExchange(kite, kept, (start, successor[start]), to_second, to_first))
     rounded = [*cover.outside, *(link for trade in trades for link in trade.kept)]
     ensure(weight_of(rounded, weight) >= cover.weight(weight), "rounding the half-edges loses no weight")
@@ -83,7 +94,7 @@ def exchange_edges(skeleton: Skeleton, cover: RelaxedCover, weight: Weight, cloc
     exchange = Exchange(successor, tuple(trades), first, second)
     _trade(first, exchange.to_second, exchange.to_first, colours=3)
     _trade(second, exchange.to_first, exchange.to_second, colours=2)
-    return exchange
+    return exchange, moves
 
 
 def _round_halves(
@@ -95,13 +106,27 @@ def _round_halves(
     forward, backward = {}, {}
     for kite, trace in cover.traces(skeleton).items():
         clock.check()
-        split, _ = best_split(len(kite), trace, _local(kite, predecessor), _local(kite, successor))
+        split = split_halves(len(kite), trace, _local(kite, predecessor), _local(kite, successor))
         forward[kite], backward[kite] = _found(split)
     forward_weight, backward_weight = (
-        weight_of((link for kite, position in choice.items() for link in _global(kite, position.kept)), weight)
+        weight_of((link for kite, position in choice.items() for link in in_graph(kite, position.kept)), weight)
         for choice in (forward, backward)
     )
     return (predecessor, backward) if backward_weight > forward_weight else (successor, forward)
+
+
+def _choose_plans(
+    successor: Mapping[int, int], positions: Mapping[Kite, Position], walks: Sequence[Elements], clock: Clock
+) -> dict[Kite, KitePlan]:
+    """Choose all exits, and then plans in which no odd walk consists of strands of kind A."""
+    matched = {kite: position.strands[0] for kite, position in positions.items()}
+    matched |= match_odd_walks(walks, positions, clock)
+    exits = {kite: _found(choose_exit(position, matched[kite])) for kite, position in positions.items()}
+    arrivals = {successor[kite[local]] for kite, local in exits.items()}
+    return {
+        kite: _found(plan_for(OpenedKite(position, exits[kite], _local(kite, arrivals)), matched[kite]))
+        for kite, position in positions.items()
+    }
 
 
 def _trade(graph: Counter[Link], lost: list[Link], gained: list[Link], *, colours: int) -> None:
@@ -123,7 +148,3 @@ def _found(entry: _Entry | None) -> _Entry:
 
 def _local(kite: Kite, members: Container[int]) -> Vertices:
     return tuple(local for local, vertex in enumerate(kite) if vertex in members)
-
-
-def _global(kite: Kite, edges: Iterable[Link]) -> tuple[Link, ...]:
-    return tuple(edge(kite[a], kite[b]) for a, b in edges)

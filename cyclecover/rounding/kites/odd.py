@@ -1,6 +1,6 @@
 """The fallback for odd n: an even instance in which one edge stands for a path through a deleted vertex.
 
-It deletes the last vertex z. For each pair x, y of the others it runs Steps 1 to 7 with the edge xy weighing
+It deletes the last vertex z. For each pair x, y of the others it runs Steps 1 to 6 with the edge xy weighing
 w(xz) + w(zy), and puts x–z–y back into the classes. It stops once a tour reaches 4/5 of the bound. After all
 (n − 1)(n − 2)/2 pairs, the largest bound of the smaller instances is a bound on the optimum, and proves 4/5.
 """

@@ -1,4 +1,4 @@
-"""Step 3, first half: the orientation D of the relaxed cover's outside edges."""
+"""Step 3: the orientation D of the relaxed cover's outside edges."""
 
 from collections import Counter, defaultdict
 

@@ -76,6 +76,11 @@ def find_kites(cycles: Cycles, matching: Iterable[Link]) -> Skeleton:
     return Skeleton(cycles, tuple(sorted(pair for pair in mate.items() if pair[0] < pair[1])), tuple(kites))
 
 
+def in_graph(kite: Kite, edges: Iterable[Link]) -> tuple[Link, ...]:
+    """Translate edges from a kite's local numbers to the graph's."""
+    return tuple(edge(kite[a], kite[b]) for a, b in edges)
+
+
 def weight_of(links: Iterable[Link], weight: Weight) -> Fraction:
     """Sum the weights of edges exactly."""
     return sum(map(weight, links), Fraction(0))

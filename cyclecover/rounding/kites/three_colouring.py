@@ -1,7 +1,8 @@
 """Step 5: the colours 0, 1 and 2 on the part of 2C + M that touches no kite (Lemmas 1 to 4).
 
 Every M-edge gets a label, which its two ends share. It becomes the edge's colour, and the edges of C are coloured so
-that M-edges are dead ends in their own colour wherever possible.
+that M-edges are dead ends in their own colour wherever possible. A kite's tail gets its colour later, so its label
+only serves to leave two colours free at its plain end.
 """
 
 import heapq
@@ -14,19 +15,22 @@ from cyclecover.rounding.kites.skeleton import Skeleton
 from cyclecover.support.arrays import Cycles, arcs_of
 
 
-def colour_first_graph(skeleton: Skeleton, colouring: PathColouring) -> None:
+def colour_plain_part(skeleton: Skeleton, colouring: PathColouring) -> None:
     """Colour the plain cycles of C, each edge twice, and the M-edges between plain vertices."""
     cycles = [cycle for cycle in skeleton.cycles if cycle[0] not in skeleton.kite_of]
     labelling = _Labelling(cycles, skeleton.mate)
     labelling.label_external_edges()
     for index, cycle in enumerate(cycles):
-        labelling.label_internal_edges(index)
-        special = _special_edges(cycle, labelling.label, set(labelling.external[index]))
-        for tail, head in arcs_of([cycle]):
-            if skeleton.mate.get(tail) == head:
-                colouring.add((tail, head), FIRST_PALETTE)
+        if tail_ends := [vertex for vertex in cycle if skeleton.mate.get(vertex) in skeleton.kite_of]:
+            special = labelling.label_with_tails_last(index, tail_ends)
+        else:
+            labelling.label_internal_edges(index)
+            special = _special_edges(cycle, labelling.label, set(labelling.external[index]))
+        for start, end in arcs_of([cycle]):
+            if skeleton.mate.get(start) == end:
+                colouring.add((start, end), FIRST_PALETTE)
             else:
-                colouring.add((tail, head), special.get(tail) or _without(labelling.label[tail]))
+                colouring.add((start, end), special.get(start) or _without(labelling.label[start]))
     for link in skeleton.matching:
         if skeleton.is_plain(link) and not colouring.colours(link, FIRST_PALETTE):
             colouring.add(link, [labelling.label[link[0]]])
@@ -37,7 +41,7 @@ def _without(colour: int) -> list[int]:
 
 
 def _special_edges(cycle: list[int], label: dict[int, int], external: set[int]) -> dict[int, list[int]]:
-    """Return, by tail, the edges whose colours differ from the default. They break a cycle of a missing label."""
+    """Return, by start, the edges whose colours differ from the default. They break a cycle of a missing label."""
     present = sorted({label[vertex] for vertex in cycle})
     if len(present) == 3:
         return {}
@@ -91,6 +95,28 @@ class _Labelling:
         for vertex in cycle:
             if vertex not in self.label:
                 self._assign(vertex, lacking.pop() if lacking else FIRST_PALETTE[0])
+
+    def label_with_tails_last(self, index: int, tail_ends: list[int]) -> dict[int, list[int]]:
+        """Label a cycle's internal edges, and its tails afresh, so that its two edges at a tail omit different colours.
+
+        Missing labels are used first, so a cycle that had three keeps three, and Lemma 3's order still serves.
+        Returns the special edges, as `_special_edges` does.
+        """
+        cycle = self._cycles[index]
+        for vertex in tail_ends:
+            del self.label[vertex]
+        present = {self.label.get(vertex) for vertex in cycle}
+        lacking = [label for label in FIRST_PALETTE if label not in present]
+        internal = set(cycle).difference(self.external[index])
+        for vertex in cycle:
+            if vertex in internal and vertex not in self.label:
+                self._assign(vertex, lacking.pop() if lacking else FIRST_PALETTE[0])
+        for place, vertex in enumerate(cycle):
+            if vertex not in self.label:
+                beside = {self.label.get(cycle[place - 1]), self.label.get(cycle[(place + 1) % len(cycle)])}
+                self.label[vertex] = lacking.pop() if lacking else min(set(FIRST_PALETTE) - beside)
+        # A label is still missing only if there is one tail, and all other vertices have the same label.
+        return {cycle[cycle.index(tail_ends[0]) - 1]: _without(lacking[0])} if lacking else {}
 
     def _choose_labels(self, index: int, vertices: list[int], touched: list[int]) -> None:
         if len(vertices) >= 3:

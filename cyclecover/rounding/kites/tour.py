@@ -1,4 +1,4 @@
-"""Step 8: from path sets to a tour."""
+"""Step 7: from path sets to a tour."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence

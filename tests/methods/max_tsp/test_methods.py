@@ -139,12 +139,12 @@ def test_the_improvement_pass_keeps_the_raw_value_and_gains_weight():
     assert solved(weights).certificate == improved.certificate
 
 
-@pytest.mark.parametrize("tier", [2, 3, 4])
-def test_a_forced_tier_is_recorded_and_certified(tier):
+@pytest.mark.parametrize("tier", [1, 2, 3, 4])
+def test_a_saved_result_with_any_tier_verifies(tier):
     instance = cc.Instance.from_matrix(kite_rich_weights(1, 14))
-    result = forced(instance, first_tier=tier)
-    assert (result.certificate["tier"], result.guarantee) == (tier, 0.8)
-    assert not verified(instance, result).unchecked
+    result = forced(instance)
+    assert (result.certificate["tier"], result.guarantee) == (1, 0.8)
+    assert not verified(instance, replace(result, certificate=result.certificate | {"tier": tier})).unchecked
 
 
 @pytest.mark.parametrize("kind", WEIGHT_KINDS)

@@ -109,6 +109,20 @@ def _random_relaxed_cover(rng, skeleton):
     return RelaxedCover(tuple(sorted(outside)), tuple(halves))
 
 
+def short_walks(triangles, length):
+    """Twins without half-edges, whose relaxed cover has cycles of one length. With 3, each needs a kite of its own."""
+    rng, n = random.Random(1), 3 * triangles
+    feet = range(0, n, 3)
+    matching = [(foot + 1, foot + 2) for foot in feet] + list(zip(feet[::2], feet[1::2], strict=False))
+    skeleton = find_kites([[foot, foot + 1, foot + 2] for foot in feet], matching)
+    while True:
+        order = rng.sample(range(n), n)
+        walks = [order[start : start + length] for start in range(0, n, length)]
+        outside = sorted(tuple(sorted((walk[i - 1], walk[i]))) for walk in walks for i in range(length))
+        if all(u // 3 != v // 3 for u, v in outside):
+            return skeleton, RelaxedCover(tuple(outside)), lambda link: Fraction(1)
+
+
 def kite_rich_weights(seed, n, kind="planted"):
     """A symmetric matrix in which a random cover and matching with many kites are heavier than the other edges."""
     rng = np.random.default_rng(seed)

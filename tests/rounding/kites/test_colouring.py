@@ -1,6 +1,8 @@
-"""Steps 3 to 7 on structures drawn without weights."""
+"""Steps 3 to 6 on structures drawn without weights."""
 
+import inspect
 import random
+import sys
 from collections import Counter
 from fractions import Fraction
 from itertools import combinations
@@ -8,13 +10,19 @@ from itertools import combinations
 import pytest
 
 from cyclecover import Clock, InputError, InternalError, OutOfTime
-from cyclecover.rounding.kites import RelaxedCover, find_kites, path_classes
-from cyclecover.rounding.kites.colouring import ALL_COLOURS, FIRST_PALETTE, PathColouring
-from cyclecover.rounding.kites.exact_colouring import colour_exactly
+from cyclecover.rounding.kites import RelaxedCover, exchange, find_kites, path_classes, two_colouring
+from cyclecover.rounding.kites.colouring import ALL_COLOURS, PathColouring
 from cyclecover.rounding.kites.orientation import orient
-from cyclecover.rounding.kites.recolouring import recolour
-from cyclecover.rounding.kites.three_colouring import colour_first_graph
-from tests.rounding.kites.structures import SHAPES, certifies, is_path_set, random_skeleton, random_structure
+from cyclecover.rounding.kites.three_colouring import colour_plain_part
+from tests.rounding.kites.special_cases import EXAMPLES, recording_cases
+from tests.rounding.kites.structures import (
+    SHAPES,
+    certifies,
+    is_path_set,
+    random_skeleton,
+    random_structure,
+    short_walks,
+)
 
 
 def structures(count):
@@ -45,18 +53,13 @@ def test_the_orientation_balances_every_vertex_and_every_kite():
 
 
 def test_every_structure_splits_into_five_heavy_path_sets():
-    """Also Lemma 6: the exchange leaves degrees of at most 6 and 4. Tiers 1 and 2 and two-side moves all occur."""
-    tiers, two_side_moves = Counter(), 0
-    for skeleton, cover, weight in structures(800):
+    """Also Lemma 6: the exchange leaves degrees of at most 6 and 4."""
+    for skeleton, cover, weight in structures(500):
         paths = path_classes(skeleton, cover, weight)
         assert certifies(skeleton, cover, weight, paths.classes)
         assert max(degrees(paths.exchange.first.elements()).values()) <= 6
         assert max(degrees(paths.exchange.second.elements()).values()) <= 4
-        assert (paths.tier == 0) == (not skeleton.kites)
-        tiers[paths.tier] += 1
-        two_side_moves += sum(len(trade.to_second) == 2 and len(trade.to_first) == 1 for trade in paths.exchange.kites)
-    assert tiers[1] > 5 * tiers[2] > 0
-    assert two_side_moves > 0
+        assert (paths.tier, paths.kite_tiers) == (bool(skeleton.kites), (1,) * len(skeleton.kites))
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -77,8 +80,7 @@ def test_the_exchange_has_the_properties_of_lemma_6_that_concern_one_kite(seed):
         assert all(gained[vertex] <= lost[vertex] + 1 for vertex in kite)
 
 
-def test_steps_5_and_6_colour_exactly_the_edges_that_touch_no_kite():
-    """Lemmas 1 to 4, 13 and 14."""
+def test_the_plain_classes_hold_exactly_the_edges_that_touch_no_kite():
     for skeleton, cover, weight in structures(200):
         paths = path_classes(skeleton, cover, weight)
         assert all(map(is_path_set, paths.plain_classes))
@@ -97,7 +99,7 @@ def test_without_kites_three_colours_suffice_for_2c_plus_m():
         skeleton = random_skeleton(random.Random(seed), 6 + seed % 11, "plain")
         if not skeleton.kites:
             colouring = PathColouring(skeleton.n)
-            colour_first_graph(skeleton, colouring)
+            colour_plain_part(skeleton, colouring)
             assert all(map(is_path_set, colouring.classes()))
             assert sum(map(len, colouring.classes())) == 2 * skeleton.n + skeleton.n // 2
             checked += 1
@@ -112,66 +114,65 @@ def test_the_heavier_way_of_rounding_lone_halves_is_taken():
         assert paths.exchange.kites[0].kept == (heavy,)
 
 
-def test_a_structure_reaches_tier_3_by_itself():
-    structure = random_structure(3792, 18, "mixed")
+@pytest.mark.parametrize("case", EXAMPLES)
+def test_each_special_case_of_the_proof_is_reached(case):
+    structure = random_structure(*EXAMPLES[case])
+    with recording_cases() as met:
+        paths = path_classes(*structure)
+    assert met[case]
+    assert certifies(*structure, paths.classes)
+
+
+def test_a_structure_on_which_a_locally_best_exchange_leaves_g2_without_two_colours():
+    """A tail is also in C2, which no table on one kite can see."""
+    structure = random_structure(3223, 8)
     paths = path_classes(*structure)
-    assert paths.tier == 3
+    assert certifies(*structure, paths.classes)
+    assert Counter(paths.classes[3] + paths.classes[4]) == paths.exchange.second
+
+
+def test_without_turns_a_colour_closes_a_cycle_and_the_run_notices(monkeypatch):
+    step = two_colouring._Walker._step
+    monkeypatch.setattr(two_colouring._Walker, "_step", lambda *args, turn=False, **keywords: step(*args, **keywords))
+    with pytest.raises(InternalError, match="set of paths"):
+        [path_classes(*structure) for structure in structures(100)]
+
+
+def test_without_the_matching_an_odd_walk_would_have_to_alternate(monkeypatch):
+    monkeypatch.setattr(exchange, "match_odd_walks", lambda *_: {})
+    with pytest.raises(InternalError, match="is even"):
+        path_classes(*short_walks(400, 3))
+
+
+@pytest.mark.parametrize(("triangles", "length"), [(1000, 3), (400, 4)])
+def test_many_short_walks_need_no_deep_recursion(triangles, length):
+    structure, limit = short_walks(triangles, length), sys.getrecursionlimit()
+    sys.setrecursionlimit(len(inspect.stack(0)) + 60)
+    try:
+        paths = path_classes(*structure)
+    finally:
+        sys.setrecursionlimit(limit)
     assert certifies(*structure, paths.classes)
 
 
-@pytest.mark.parametrize(("tier", "count"), [(2, 60), (3, 60), (4, 12)])
-def test_each_later_tier_can_do_all_the_work(tier, count):
-    for structure in structures(count):
-        paths = path_classes(*structure, first_tier=tier)
-        assert certifies(*structure, paths.classes)
-        assert set(paths.kite_tiers) <= {tier, max(tier, 3)}
-        assert bool(paths.kite_tiers) == bool(structure[0].kites)
+def test_a_colouring_knows_what_fits():
+    rng, pairs = random.Random(0), list(combinations(range(7), 2))
+    for colour in ALL_COLOURS:
+        colouring = PathColouring(7)
+        for link in rng.sample(pairs, len(pairs)):
+            if colouring.allows(link, colour):
+                colouring.add(link, [colour])
+            held = colouring.classes()[colour]
+            assert all(colouring.allows(pair, colour) == is_path_set([*held, pair]) for pair in pairs)
 
 
-def test_searches_that_give_up_end_in_the_milp():
-    structure = random_structure(1, 24, "kites")
-    paths = path_classes(*structure, node_limit=2)
-    assert paths.tier == 4
-    assert certifies(*structure, paths.classes)
-
-
-def test_the_milp_refuses_a_multigraph_without_a_colouring():
-    """Five path sets hold at most ten edges on three vertices."""
-    assert sum(map(len, colour_exactly(3, {(0, 1): 4, (0, 2): 3, (1, 2): 3}, Clock()).classes())) == 10
-    with pytest.raises(InternalError, match="five path sets"):
-        colour_exactly(3, {(0, 1): 4, (0, 2): 4, (1, 2): 3}, Clock())
-    with pytest.raises(OutOfTime):
-        colour_exactly(3, {(0, 1): 1}, Clock(0))
-
-
-@pytest.mark.parametrize("node_limit", [1, 2000])
-def test_a_failed_search_restores_the_old_colours(node_limit):
-    """A 3-kite of 2C + M has seven edges on three vertices, one too many for three colours."""
-    colouring = PathColouring(3)
-    colouring.add((0, 1), [0, 2])
-    before = colouring.classes()
-    assert not recolour(colouring, {(0, 1): 2, (0, 2): 2, (1, 2): 3}, FIRST_PALETTE, Clock(), node_limit)
-    assert colouring.classes() == before
-    assert recolour(colouring, {(0, 1): 2, (0, 2): 2, (1, 2): 2}, FIRST_PALETTE, Clock(), 2000)
-
-
-def test_a_colouring_knows_what_fits_after_any_changes():
-    rng, colouring, pairs = random.Random(0), PathColouring(7), list(combinations(range(7), 2))
-    for _ in range(400):
-        link, colour = rng.choice(pairs), rng.choice(ALL_COLOURS[:2])
-        if colouring.colours(link, [colour]):
-            colouring.remove(link, [colour])
-        elif colouring.allows(link, colour):
-            colouring.add(link, [colour])
-            if rng.random() < 0.3:
-                colouring.undo(link, [colour])
-        held = colouring.classes()[colour]
-        assert all(colouring.allows(pair, colour) == is_path_set([*held, pair]) for pair in pairs)
-
-
-def test_the_steps_heed_the_clock_and_refuse_an_unknown_tier():
+def test_the_arguments_about_tiers_are_accepted_and_change_nothing():
     structure = random_structure(1, 12, "kites")
-    with pytest.raises(OutOfTime):
-        path_classes(*structure, Clock(0))
+    assert path_classes(*structure, first_tier=4, node_limit=1) == path_classes(*structure)
     with pytest.raises(InputError, match="first_tier"):
         path_classes(*structure, first_tier=5)
+
+
+def test_the_steps_heed_the_clock():
+    with pytest.raises(OutOfTime):
+        path_classes(*random_structure(1, 12, "kites"), Clock(0))

@@ -19,7 +19,7 @@ from cyclecover.report.geometric import GeometricAccount
 from cyclecover.report.overview import guarantee_sentence
 from cyclecover.report.wording import figure
 from cyclecover.result import Result
-from cyclecover.rounding.chords import Patching
+from cyclecover.rounding.chords import CappedTour, Patching
 from cyclecover.rounding.tour_split import Split
 from cyclecover.support.arrays import Cycles, arcs_of
 
@@ -33,7 +33,7 @@ def cover_steps(instance: Instance, result: Result, steps: CoverSteps) -> Iterat
         yield programs_step(two_factor(instance, steps.two_factor, result.problem.maximize))
         yield _two_factor(instance, result, steps.two_factor)
         if steps.patching is not None:
-            yield _patching(instance, result, steps.two_factor, steps.patching)
+            yield _patching(instance, result, steps.two_factor, steps.patching, steps.capped)
     if steps.split is not None:
         yield _splitting(instance, result, steps.split)
     if steps.closing is not None:
@@ -55,20 +55,12 @@ def _two_factor(instance: Instance, result: Result, cycles: Cycles) -> Step:
     return replace(step, title="Bound the optimum by a 2-factor", paragraphs=[opening, *step.paragraphs])
 
 
-def _patching(instance: Instance, result: Result, factor: Cycles, patching: Patching) -> Step:
+def _patching(
+    instance: Instance, result: Result, factor: Cycles, patching: Patching, capped: CappedTour | None
+) -> Step:
     patches = patching.patches
     removed = instance.cost_of_links(link for patch in patches for link in patch.removed)
     added = instance.cost_of_links(link for patch in patches for link in patch.added)
-    paragraphs = [
-        prose(
-            "Gimadi and Rykov make $m$ cycles out of a good tour. To get one, the shortest cycle of the 2-factor is "
-            "opened and joined to another, and the path is rotated a few times in search of a good closing edge."
-        ),
-        f"This run took {counted(len(patches), 'such merger')}. The procedure follows Frieze's plan but is not his "
-        "algorithm, so his theorem does not apply to it."
-        if patches
-        else "Here the 2-factor is a tour already, so nothing changes.",
-    ]
     before = instance.cost_of(factor)
     balance = Comparison(
         ("weight of the tour", instance.cost_of([patching.tour])),
@@ -76,9 +68,40 @@ def _patching(instance: Instance, result: Result, factor: Cycles, patching: Patc
         ("2-factor − removed edges + added edges", before - removed + added),
         f"{figure(before)} − {figure(removed)} + {figure(added)}",
     )
-    alt = f"The 2-factor with the edges that {counted(len(patches), 'merger')} removed and added."
+    paragraphs = _about_mergers(len(patches)) if capped is None else _about_capped_tour(instance, capped)
+    alt = "The 2-factor, with the edges that were removed and added to make the tour."
     picture = Picture(alt, partial(plots.plot_patching, instance, result))
     return Step("patching", "Patch the 2-factor into a tour", paragraphs, [balance], [picture])
+
+
+def _about_mergers(count: int) -> list[str]:
+    return [
+        prose(
+            "Gimadi and Rykov make $m$ cycles out of a good tour. To get one, the shortest cycle of the 2-factor is "
+            "opened and joined to another, and the path is rotated a few times in search of a good closing edge."
+        ),
+        f"This run took {counted(count, 'such merger')}. The procedure follows Frieze's plan but is not his "
+        "algorithm, so his theorem does not apply to it."
+        if count
+        else "Here the 2-factor is a tour already, so nothing changes.",
+    ]
+
+
+def _about_capped_tour(instance: Instance, capped: CappedTour) -> list[str]:
+    joined = figure(instance.cost_of([capped.joined]))
+    return [
+        prose(
+            "Gimadi and Rykov make $m$ cycles out of a good tour, which must not depend on the weights of the chords. "
+            rf"So all weights above the cap $(\ln n)^2 / n$, here {figure(capped.cap)}, are lowered to it, and the "
+            "tour is built from the best 2-factor for these capped weights."
+        ),
+        f"That 2-factor was opened into {counted(capped.paths, 'path')}. A rotation links the end of a path to "
+        "another vertex by a light edge, and drops an edge there, which makes a new end. Rotating until two ends are "
+        f"close, and linking those, led to a tour of weight {joined}. A beam search on the same capped weights found "
+        + ("no better one." if capped.tour == capped.joined else "a lighter one, which is used instead."),
+        "On independent uniform weights, the tour's excess over the 2-factor tends to 0 with high probability. This "
+        "procedure and its proof are cyclecover's own, in place of Frieze's, and promise nothing for one input.",
+    ]
 
 
 def _exists(instance: Instance, tour: list[int]) -> bool:

@@ -1,5 +1,7 @@
 """The methods ``random-chords``, which is A_2, and its variants ``shifted-chords`` and ``best-chords``."""
 
+from collections.abc import Iterator
+from decimal import ROUND_CEILING, Context
 from fractions import Fraction
 
 from cyclecover.errors import InputError, ensure
@@ -12,7 +14,9 @@ from cyclecover.rounding.chords import (
     close_with_light_chords,
     close_with_shifted_chords,
 )
+from cyclecover.rounding.chords.capping import can_be_capped, failure_bound, weight_cap
 from cyclecover.rounding.chords.closing import chord_limit, most_cycles_in_theory
+from cyclecover.support.arrays import arcs_of
 from cyclecover.support.labels import printable
 
 
@@ -41,7 +45,8 @@ def _checked_run(task: Task, method: str) -> MCycleRun:
 
 def _light_chords(run: MCycleRun) -> None:
     instance, outcome = run.task.instance, run.outcome
-    if (tour := run.patched_tour()) is None:
+    capped = can_be_capped(instance)
+    if (tour := run.tour_from_capped_weights() if capped else run.patched_tour()) is None:
         run.give_up("finding a tour")
         return
     if outcome.method == "shifted-chords":
@@ -64,6 +69,24 @@ def _light_chords(run: MCycleRun) -> None:
         "Its theorem is asymptotic and about independent uniform weights in (0, 1), so it guarantees nothing for "
         "one input."
     )
+    if capped:
+        outcome.notes += _notes_on_capped_tour(run, tour)
+
+
+def _notes_on_capped_tour(run: MCycleRun, tour: list[int]) -> Iterator[str]:
+    n, cap = len(tour), weight_cap(len(tour))
+    if (bound := failure_bound(n, run.m)) is not None:
+        rounded_up = float(Context(prec=2, rounding=ROUND_CEILING).create_decimal(bound))
+        yield (
+            f"Over all inputs with independent uniform weights in (0, 1), n = {n} and m = {run.m}, this method fails "
+            f"with a probability of at most {rounded_up:g}. That is a statement about the distribution, not about "
+            "this input."
+        )
+    if unseen := sum(run.costs[arc] > cap for arc in arcs_of([tour])):
+        yield (
+            f"The tour was chosen without regard to weights above ln²n/n = {cap:.4g}, and {unseen} of its {n} edges "
+            "weigh more. The methods best-chords and tour-split look at all weights, and may do much better."
+        )
 
 
 def _report_failure(run: MCycleRun, tour: list[int], closing: Closing) -> None:

@@ -11,7 +11,9 @@ from cyclecover.instance import minimised
 from cyclecover.methods.proofs import named, named_rows, two_factor_proof
 from cyclecover.methods.task import Outcome, Task, another_start_won
 from cyclecover.optimality import proves_optimal
-from cyclecover.rounding.chords import Closing, Patching, patch_to_tour
+from cyclecover.rounding.chords import CappedTour, Closing, Patching, patch_to_tour
+from cyclecover.rounding.chords.capping import capped_tour
+from cyclecover.rounding.chords.patching import patch_between
 from cyclecover.rounding.geometric import GeometricRun
 from cyclecover.rounding.tour_split import Split
 from cyclecover.rounding.undirected import greedy_cover, repair
@@ -29,13 +31,16 @@ class CoverSteps:
     two_factor
         The best cover by any number of cycles, whose weight is the bound.
     patching
-        The tour made from it. Its changes are in the minimised costs, so they are negated for a maximum.
+        The tour made from it. Its changes are in the minimised costs, so they are negated for a maximum. After
+        ``capped``, a single patch holds all that differs between the 2-factor and the tour.
     split, geometric, closing
         The work of ``tour-split``, of ``geometric``, and of the two chord methods.
     raw_cycles
         The algorithm's own cover.
     improved_from
         The cover that the improvement pass began with.
+    capped
+        How ``random-chords`` or ``shifted-chords`` found its tour, on a complete graph with weights in [0, 1].
     """
 
     two_factor: Cycles | None = None
@@ -45,6 +50,7 @@ class CoverSteps:
     closing: Closing | None = None
     raw_cycles: Cycles | None = None
     improved_from: Cycles | None = None
+    capped: CappedTour | None = None
 
 
 class MCycleRun:
@@ -111,6 +117,15 @@ class MCycleRun:
             patching = patch_to_tour(self.costs, factor.cycles, prices=prices, clock=clock)
         self.record(patching=patching)
         return None if patching is None else patching.tour
+
+    def tour_from_capped_weights(self) -> list[int]:
+        """Return the tour for which A_2 is proven. The true 2-factor gives the bound, and has no part in the tour."""
+        factor, task = self.two_factor, self.task
+        task.clock.check()
+        capped = capped_tour(self.costs, task.clock, task.seed)
+        patch = patch_between(self.costs, factor.cycles, capped.tour)
+        self.record(capped=capped, patching=Patching(capped.tour, [patch] if patch.added else []))
+        return capped.tour
 
     def deliver(self, tour: list[int], cycles: Cycles) -> None:
         """Take the algorithm's own cover, and the tour that it came from."""

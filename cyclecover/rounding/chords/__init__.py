@@ -1,9 +1,11 @@
-"""Gimadi and Rykov's A_2 for random weights: patch the 2-factor into a tour, then close its segments with chords.
+"""Gimadi and Rykov's A_2 for random weights: turn a 2-factor into a tour, then close its segments with chords.
 
-Patching merges the shortest cycle into another, rotating the open path up to three times in a beam of 200. A segment
-s₀ … s_{L−1} is closed at an index i from 1 to L − 3 by the chords s₀–s_{i+1} and s_i–s_{L−1}.
+On weights in [0, 1] the tour comes from ``capping.py``, which has a proof. Otherwise it comes from the beam search of
+`patch_to_tour`, which has none. A segment s₀ … s_{L−1} is closed at an index i from 1 to L − 3 by the chords
+s₀–s_{i+1} and s_i–s_{L−1}.
 """
 
+from cyclecover.rounding.chords.capping import CappedTour
 from cyclecover.rounding.chords.closing import (
     Closing,
     close_with_best_chords,
@@ -13,6 +15,7 @@ from cyclecover.rounding.chords.closing import (
 from cyclecover.rounding.chords.patching import Patch, Patching, patch_to_tour
 
 __all__ = [
+    "CappedTour",
     "Closing",
     "Patch",
     "Patching",

@@ -20,7 +20,7 @@ _BAND_ENTRIES = 1 << 18
 
 @dataclass(frozen=True)
 class Patch:
-    """The merger of two cycles: the edges it removed and added, and what that did to the cost."""
+    """The merger of cycles into one: the edges it removed and added, and what that did to the cost."""
 
     removed: list[Link]
     added: list[Link]
@@ -54,13 +54,16 @@ def patch_to_tour(
         if (merged := _cheapest_closing(costs, prices, joins, near)) is None:
             return None
         members = set(merged)
-        old = {edge(*arc) for arc in arcs_of(cycle for cycle in cycles if cycle[0] in members)}
-        new = {edge(*arc) for arc in arcs_of([merged])}
-        removed, added = sorted(old - new), sorted(new - old)
-        change = math.fsum([*map(costs.item, added), *(-costs.item(link) for link in removed)])
-        patches.append(Patch(removed, added, change))
+        patches.append(patch_between(costs, [cycle for cycle in cycles if cycle[0] in members], merged))
         cycles = [merged, *(cycle for cycle in cycles if cycle[0] not in members)]
     return Patching(list(cycles[0]), patches)
+
+
+def patch_between(costs: FloatArray, cycles: Cycles, merged: list[int]) -> Patch:
+    """Return the patch that turns some cycles into one cycle on the same vertices."""
+    old, new = ({edge(*arc) for arc in arcs_of(group)} for group in (cycles, [merged]))
+    removed, added = sorted(old - new), sorted(new - old)
+    return Patch(removed, added, math.fsum([*map(costs.item, added), *(-costs.item(link) for link in removed)]))
 
 
 def _joins(costs: FloatArray, prices: FloatArray, rings: Rings, cycle: IntArray, clock: Clock) -> Paths:

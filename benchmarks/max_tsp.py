@@ -34,7 +34,6 @@ def measure(instance: cc.Instance) -> dict[str, object]:
     return {
         "n": instance.n,
         "kites": len(result.certificate["kites"]),
-        "tier": result.certificate["tier"],
         "raw / bound": f"{result.raw_value / result.bound:.4f}",
         "value / bound": f"{result.value / result.bound:.6f}",
         "b-matchings s": sum(result.stage_seconds.get(stage, 0.0) for stage in B_MATCHINGS),
@@ -73,7 +72,7 @@ def tsplib_files() -> list[Path]:
 
 def tsplib() -> None:
     """Solve each file in a process of its own, so that the peak memory is that file's."""
-    columns = ["n", "kites", "tier", "raw / bound", "value / bound", "b-matchings s", "solve s", "verify s", "peak MB"]
+    columns = ["n", "kites", "raw / bound", "value / bound", "b-matchings s", "solve s", "verify s", "peak MB"]
     files, failed = tsplib_files(), []
 
     def rows() -> Iterator[list[object]]:

@@ -1,4 +1,4 @@
-"""Looks for an input on which ``kites`` has no certificate, and counts the tiers that were needed.
+"""Looks for an input on which ``kites`` has no certificate, and counts the special cases of the colouring.
 
 Structures are triples (C, M, C2) drawn without weights; their five classes are checked by the tests' own code.
 Weighted inputs go through ``solve`` and ``verify``, and up to 10 vertices they are compared with the exact optimum.
@@ -6,12 +6,14 @@ Everything is seeded. The script fails at the first input without a certificate,
 """
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
+from itertools import starmap
 
 import cyclecover as cc
 from benchmarks.common import print_machine, print_table
 from cyclecover.rounding.kites import PathClasses, path_classes
+from tests.rounding.kites.special_cases import EXAMPLES, recording_cases
 from tests.rounding.kites.structures import (
     SHAPES,
     WEIGHT_KINDS,
@@ -19,28 +21,38 @@ from tests.rounding.kites.structures import (
     heaviest_tour,
     kite_rich_weights,
     random_structure,
+    short_walks,
 )
 
 STRUCTURES_PER_SHAPE = 3000
 LARGE_STRUCTURES = 40
 WEIGHTED_PER_KIND = 350
 LARGEST_EXACT = 10
-COLUMNS = ["no kite", "tier 1", "tier 2", "tier 3", "tier 4", "two-side moves", "odd fallback"]
+LARGEST = 15_000
+COLUMNS = ["runs", "with a kite", "odd fallback"]
 
 
 def count(tally: Counter[str], paths: PathClasses) -> None:
     tally["runs"] += 1
-    tally[COLUMNS[paths.tier]] += 1
-    tally["two-side moves"] += any(trade.to_first for trade in paths.exchange.kites)
+    tally["with a kite"] += bool(paths.exchange.kites)
 
 
-def structures(shape: str, sizes: list[int]) -> Counter[str]:
+def structure_families() -> Iterator[tuple[str, Iterable[tuple]]]:
+    """Yield each family's name, and its structures as arguments for ``path_classes``."""
+    small = [(seed, 6 + seed % 55, shape) for shape in SHAPES for seed in range(STRUCTURES_PER_SHAPE)]
+    yield "structures, n = 6 to 60", starmap(random_structure, small)
+    large = [(seed, 200 + 800 * seed // (LARGE_STRUCTURES - 1)) for seed in range(LARGE_STRUCTURES)]
+    yield "structures, n = 200 to 1000", starmap(random_structure, large)
+    yield f"structures, n = {LARGEST}", (random_structure(0, LARGEST, shape) for shape in SHAPES)
+    yield f"twins on short walks, n = {LARGEST}", (short_walks(LARGEST // 3, length) for length in (3, 4))
+
+
+def coloured(name: str, structures: Iterable[tuple]) -> Counter[str]:
     tally: Counter[str] = Counter()
-    for seed, n in enumerate(sizes):
-        structure = random_structure(seed, n, shape)
+    for index, structure in enumerate(structures):
         paths = path_classes(*structure)
         if not certifies(*structure, paths.classes):
-            raise SystemExit(f"no certificate for the {shape} structure with seed {seed} and n = {n}")
+            raise SystemExit(f"no certificate for number {index} of the {name}")
         count(tally, paths)
     return tally
 
@@ -66,10 +78,8 @@ def weighted(kind: str, ratios: list[Fraction]) -> Counter[str]:
 
 
 def tallies(ratios: list[Fraction]) -> Iterator[tuple[str, Counter[str]]]:
-    for shape in SHAPES:
-        yield f"structures, {shape}, n = 6 to 60", structures(shape, [6 + i % 55 for i in range(STRUCTURES_PER_SHAPE)])
-    large = [200 + 800 * i // (LARGE_STRUCTURES - 1) for i in range(LARGE_STRUCTURES)]
-    yield "structures, mixed, n = 200 to 1000", structures("mixed", large)
+    for name, structures in structure_families():
+        yield name, coloured(name, structures)
     for kind in ("kite-rich", *WEIGHT_KINDS):
         yield f"weighted, {kind}, n = 6 to 40", weighted(kind, ratios)
 
@@ -78,14 +88,16 @@ def rows(ratios: list[Fraction]) -> Iterator[list[object]]:
     total: Counter[str] = Counter()
     for name, tally in tallies(ratios):
         total += tally
-        yield [name, *(tally[column] for column in ["runs", *COLUMNS])]
-    yield ["all", *(total[column] for column in ["runs", *COLUMNS])]
+        yield [name, *(tally[column] for column in COLUMNS)]
+    yield ["all", *(total[column] for column in COLUMNS)]
 
 
 def main() -> None:
     print_machine()
     ratios: list[Fraction] = []
-    print_table(["inputs", "runs", *COLUMNS], rows(ratios))
+    with recording_cases() as met:
+        print_table(["inputs", *COLUMNS], rows(ratios))
+    print_table(["special case", "times met"], ([case, met[case]] for case in EXAMPLES))
     print(f"Every input had a certificate. Worst raw tour among {len(ratios)} exact optima: {float(min(ratios)):.4f}.")
 
 

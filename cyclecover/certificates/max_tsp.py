@@ -60,6 +60,7 @@ def _check_kites(claim: Claim) -> None:
     if "odd_pair" in certificate:
         least, has_kites = _kite_covers(_smaller_graph(graph, certificate["odd_pair"]), certificate["odd_pair"])
         source = "the covers listed for the instance with one vertex fewer"
+    # Our colouring always gives the tier 1, but saved results can hold any up to 4.
     tier = entry(certificate, "tier")
     require(type(tier) is int and tier in (range(1, 5) if has_kites else [0]), "the tier does not fit the kites")
     total = sum(map(graph.weight, classes))

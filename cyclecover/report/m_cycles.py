@@ -98,7 +98,7 @@ def _about_capped_tour(instance: Instance, capped: CappedTour) -> list[str]:
         f"That 2-factor was opened into {counted(capped.paths, 'path')}. A rotation links the end of a path to "
         "another vertex by a light edge, and drops an edge there, which makes a new end. Rotating until two ends are "
         f"close, and linking those, led to a tour of weight {joined}. A beam search on the same capped weights found "
-        + ("no better one." if capped.tour == capped.joined else "a lighter one, which is used instead."),
+        + ("no lighter one below the cap." if capped.tour == capped.joined else "a lighter one, which is used."),
         "On independent uniform weights, the tour's excess over the 2-factor tends to 0 with high probability. This "
         "procedure and its proof are cyclecover's own, in place of Frieze's, and promise nothing for one input.",
     ]

@@ -7,20 +7,30 @@ import numpy as np
 
 from cyclecover.instance import Instance
 from cyclecover.side_constraints import Restated
-from cyclecover.support.arrays import FloatArray
+from cyclecover.support.arrays import Cycles, FloatArray, arcs_of
+from cyclecover.support.conversion import LARGEST_EXACT_INTEGER
 
 RELATIVE_TOLERANCE = Fraction(1, 10**9)
 
 
-def optimality_tolerance(instance: Instance, value: Fraction, maximize: bool) -> Fraction:
+def optimality_tolerance(instance: Instance, value: Fraction, maximize: bool, cycles: Cycles | None = None) -> Fraction:
     """Return how far a bound may lie from a cover's value while that cover is called optimal.
 
-    Whole costs get none. Other costs get 1e-9 of the part of the value that is open to choice: its distance
-    from the sum of each vertex's best way out. So adding a constant to all costs does not loosen the test.
+    Whole costs get none, unless the cover's ``cycles`` use one beyond 2^53, where doubles skip whole numbers. Other
+    costs get 1e-9 of the part of the value that is open to choice: its distance from the sum of each vertex's best way
+    out. So adding a constant to all costs does not loosen the test.
     """
-    if instance.integral:
+    if instance.integral or (
+        has_whole_costs(instance)
+        and all(abs(instance.costs[arc]) <= LARGEST_EXACT_INTEGER for arc in arcs_of(cycles or ()))
+    ):
         return Fraction(0)
     return RELATIVE_TOLERANCE * min(abs(value - _unavoidable(instance, maximize)), abs(value))
+
+
+def has_whole_costs(instance: Instance) -> bool:
+    """Whether all costs are whole numbers. Unlike `Instance.integral`, this allows those beyond 2^53."""
+    return instance.integral or all(bool((row == np.rint(row)).all()) for row in instance.costs)
 
 
 def _unavoidable(instance: Instance, maximize: bool) -> Fraction:
@@ -33,15 +43,17 @@ def _unavoidable(instance: Instance, maximize: bool) -> Fraction:
     return sum(map(Fraction, exits), Fraction(0))
 
 
-def proves_optimal(instance: Instance, value: Fraction, bound: Fraction, maximize: bool) -> bool:
+def proves_optimal(
+    instance: Instance, value: Fraction, bound: Fraction, maximize: bool, cycles: Cycles | None = None
+) -> bool:
     """Whether a valid bound closes the gap to a cover's value."""
     gap = bound - value if maximize else value - bound
-    return gap <= 0 or gap <= optimality_tolerance(instance, value, maximize)
+    return gap <= 0 or gap <= optimality_tolerance(instance, value, maximize, cycles)
 
 
 def sharpen(instance: Instance, bound: Fraction, maximize: bool) -> Fraction:
     """Round a bound to the next value that a cover can have, when the costs are whole."""
-    if not instance.integral:
+    if not has_whole_costs(instance):
         return bound
     return Fraction(math.floor(bound) if maximize else math.ceil(bound))
 

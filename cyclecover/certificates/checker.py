@@ -109,11 +109,13 @@ class _Audit:
         self.proven.append(f"{'It weighs' if self.asked.open_path else 'They weigh'} {weight}.")
         checked, claimed = self._bounds()
         require(claimed >= value if maximize else claimed <= value, "the cover is better than the bound")
-        if proves_optimal(instance, value, checked, maximize):
+        if proves_optimal(instance, value, checked, maximize, cycles):
             within = "" if checked == value else ", within the relative tolerance of 1e-9"
             self.proven.append(f"The cover is optimal{within}.")
         elif result.status == "optimal":
-            require(proves_optimal(instance, value, claimed, maximize), "the status is optimal, but a gap remains")
+            require(
+                proves_optimal(instance, value, claimed, maximize, cycles), "the status is optimal, but a gap remains"
+            )
             self._rests_on_trust("Optimality rests on that search, so it was not independently checked.")
         if result.method in _METHOD_CHECKS:
             is_plain = self.own is None and not self.reduction.forced_edges
@@ -148,6 +150,7 @@ class _Audit:
         if result.status == "no_solution":
             if result.bound is not None:
                 self._bounds()
+            self.complete = False
             return
         require(result.bound is None, "the status is infeasible, yet the result has a bound")
         if "obstacle" in result.certificate:

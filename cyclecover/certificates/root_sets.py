@@ -11,6 +11,7 @@ from cyclecover.certificates.evidence import entry, integers, items, number, req
 from cyclecover.certificates.limits import MOST_NUMBERS, count_numbers
 from cyclecover.certificates.obstacles import closed_parts
 from cyclecover.instance import Instance
+from cyclecover.optimality import has_whole_costs
 from cyclecover.problem import Problem
 
 MOST_ROOT_SETS = 10_000_000
@@ -53,7 +54,7 @@ class _Dual:
         unit = math.lcm(*(y.denominator for _, y in cuts))
         self._weights = [int(y * unit) for _, y in cuts]
         # With whole costs, anything above the next lower whole number rounds up to the bound.
-        if instance.integral:
+        if has_whole_costs(instance):
             self._spare = math.ceil((unrooted - math.ceil(bound) + 1) * unit) - 1
         else:
             self._spare = math.floor((unrooted - bound) * unit)

@@ -1,6 +1,7 @@
 """The user's own rows and variables, as a certificate states them. They are part of the problem."""
 
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, Literal, TypeAlias
@@ -14,7 +15,9 @@ Key: TypeAlias = tuple[Literal["x"], int, int] | tuple[Literal["r", "y"], int]
 
 LARGEST_TOP = 2**40
 NEARLY = Fraction(1, 10**6)
-"""A row with a real variable may be missed by this share of its largest coefficient, since an LP gave the value."""
+"""Release 0.2.0 took the values of real variables from an LP, so its rows can be missed by this share of their largest
+coefficient. Such a result is not rejected, but the row is reported as not checked.
+"""
 
 
 @dataclass(frozen=True)
@@ -27,7 +30,19 @@ class UserInequality:
 
     def excess(self, values: dict[Key, Fraction]) -> Fraction:
         """Return by how much some values break the row; those that are not given are 0."""
-        return sum((self.terms.get(key, 0) * value for key, value in values.items()), -self.side)
+        fewer, more = sorted((self.terms, values), key=len)
+        return sum((factor * more[key] for key, factor in fewer.items() if key in more), -self.side)
+
+    def numbered(self, factor: Fraction, size: int) -> UserRow:
+        """Return a positive multiple of the row, on the variables of a proof with ``size`` nodes."""
+        return UserRow({variable_number(key, size): a * factor for key, a in self.terms.items()}, self.side * factor)
+
+
+def variable_number(key: Key, size: int) -> int:
+    """Return the number that a variable has in a proof with ``size`` nodes."""
+    if key[0] == "x":
+        return key[1] * size + key[2]
+    return size * size + key[1] + (size if key[0] == "y" else 0)
 
 
 def values_of(cycles: Cycles, directed: bool) -> dict[Key, Fraction]:
@@ -40,23 +55,36 @@ def values_of(cycles: Cycles, directed: bool) -> dict[Key, Fraction]:
 
 @dataclass
 class UserSystem:
-    """Rows, and for each own variable its name and its range: from 0 to a whole top, and whether it is whole."""
+    """The user's rows, and the variables that the user's rules have added.
+
+    Each such variable has a name and a range. The range runs from 0 to a whole *top*, and says whether only whole
+    values are allowed.
+    """
 
     rows: list[UserInequality] = field(default_factory=list)
     names: list[str] = field(default_factory=list)
     ranges: list[tuple[int, bool]] = field(default_factory=list)
 
-    def row(self, which: int, factor: Fraction, size: int) -> UserRow:
-        """Return a positive multiple of one row, on the variables of a proof."""
-        first = {"r": size * size, "y": size * size + size}
-        singles = {
-            key[1] * size + key[2] if key[0] == "x" else first[key[0]] + key[1]: value * factor
-            for key, value in self.rows[which].terms.items()
-        }
-        return UserRow(singles, self.rows[which].side * factor)
+    def top(self, key: Key) -> int:
+        """Return a variable's greatest value. With users' rows no vertices are merged, so an x or r is 0 or 1."""
+        return self.ranges[key[1]][0] if key[0] == "y" else 1
+
+    def is_whole(self, key: Key) -> bool:
+        """Whether a variable takes whole values only."""
+        return key[0] != "y" or self.ranges[key[1]][1]
+
+    def combination(self, positions: Sequence[int], multipliers: Sequence[int]) -> UserInequality:
+        """Return a sum of multiples of some rows."""
+        terms: defaultdict[Key, Fraction] = defaultdict(Fraction)
+        side = Fraction(0)
+        for position, multiplier in zip(positions, multipliers, strict=True):
+            side += multiplier * self.rows[position].side
+            for key, a in self.rows[position].terms.items():
+                terms[key] += multiplier * a
+        return UserInequality("a sum of rows", dict(terms), side)
 
     def broken(self, cycles: Cycles, directed: bool, own: list[Fraction]) -> tuple[list[str], list[str]]:
-        """Name the rows that a cover with these values of the own variables breaks, and those that it nearly meets."""
+        """Name the rows that a cover breaks with these values of the user's variables, and those `NEARLY` kept."""
         values = values_of(cycles, directed)
         values.update((("y", j), value) for j, value in enumerate(own) if value)
         ranges = zip(self.names, self.ranges, own, strict=True)

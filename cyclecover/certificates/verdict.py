@@ -16,7 +16,8 @@ class Verdict:
     problem
         The problem that the result claims to answer, in words.
     complete
-        Whether the status, the value and the bound are all proven, and nothing was rejected.
+        Whether the status, the value and the bound are all proven, and nothing was rejected. That is never so for the
+        status ``no_solution``, which answers nothing.
     """
 
     proven: tuple[str, ...]

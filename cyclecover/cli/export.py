@@ -20,9 +20,9 @@ EXAMPLES = [
     "cyclecover export roads.atsp --model mine.py:lifted -o mine.lp",
     "cyclecover export roads.atsp -k 3 --model ordered -o ordered.lp",
 ]
-SECTIONS = {"The model": ("model", "integer", "time_limit", "seed")}
+SECTIONS = {"The model": ("model", "integer", "objsense", "time_limit", "seed")}
 
-_NEGATED = "MPS has no portable maximum, so the file minimises the negated weights; negate its optimum, or use .lp"
+_OBJSENSE = "Write a maximum to MPS under OBJSENSE, not negated. GLPK and CBC do not read that."
 _WARNINGS = {
     "infeasible": "the model is infeasible, so no cover exists",
     "imprecise": "the costs span too many orders of magnitude for the LP solver, so some cuts may be missing",
@@ -38,6 +38,7 @@ def command(
     integer: Annotated[
         bool, Option("--integer", help="Declare x integer. Only a model without generated rows is then exact.")
     ] = False,
+    objsense: Annotated[bool, Option("--objsense", help=_OBJSENSE)] = False,
     time_limit: Annotated[float | None, Option(metavar="SECONDS", help="Write the cuts found after this long.")] = None,
     seed: Annotated[int, Option(metavar="N", help="Breaks ties.")] = 0,
 ) -> None:
@@ -57,6 +58,7 @@ def command(
             model=chosen,
             **keywords,
             integer=integer,
+            objsense=objsense,
             time_limit=time_limit,
             seed=seed,
             progress=listener,
@@ -67,8 +69,6 @@ def command(
         f"wrote {printable(output)}: {printable(written.model)}, {written.variables:,} variables, "
         f"{written.rows:,} rows, {written.cuts:,} of them cuts{value}"
     )
-    if written.negated:
-        print(f"warning: {_NEGATED}", file=sys.stderr)
     if written.status in _WARNINGS:
         print(f"warning: {_WARNINGS[written.status]}", file=sys.stderr)
     elif integer and written.status == "optimal":

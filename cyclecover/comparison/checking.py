@@ -1,15 +1,11 @@
-"""``check_model``: on small graphs, is each cover a solution at its true cost, and each whole solution a cover?
+"""``check_model``: which graphs a model is tried on, and in which order.
 
-The graphs are complete and, if the model provides for that, some have missing links. All points are tried up to 7
-vertices (8 on symmetric costs, 4 for walks), and beyond that a sample with each set of cycle lengths. On symmetric
-costs, one direction of each cycle is enough.
+First come the small sizes, on which all points are tried. Two of them also get every kind of costs, and some get a
+graph with missing links. If the model passes all that, larger sizes are sampled for as long as time allows.
 """
 
-import math
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import replace
-from functools import cached_property
-from itertools import product
 from numbers import Integral
 from typing import Any
 
@@ -18,25 +14,29 @@ import numpy as np
 from cyclecover.clock import Clock, Progress
 from cyclecover.comparison.custom import CustomModel
 from cyclecover.comparison.findings import Counterexample, ModelCheck
-from cyclecover.comparison.probing import Probe, link_counts, orientations
+from cyclecover.comparison.probing import Probe
 from cyclecover.comparison.request import Request
 from cyclecover.comparison.row_spec import RowSpec
-from cyclecover.comparison.small_covers import Candidate, candidates, is_exhaustive
+from cyclecover.comparison.small_covers import is_exhaustive
 from cyclecover.comparison.solving import row_name
-from cyclecover.errors import InputError
+from cyclecover.comparison.trial import Trial
+from cyclecover.comparison.trial_graphs import cost_kinds, draw_costs
+from cyclecover.errors import InputError, OutOfTime
 from cyclecover.instance import Instance
-from cyclecover.lp.point import VIOLATION, Oracle
+from cyclecover.lp.loop import CutLoop
+from cyclecover.lp.point import Oracle
 from cyclecover.methods.further_rows import listed
-from cyclecover.models.user_model import UserModel
 from cyclecover.models.user_rules import Rule
 from cyclecover.problem import LabelledLinks, Problem, whole_number
 from cyclecover.separation.family import CutFamily
-from cyclecover.support.arrays import FloatArray, Link
+from cyclecover.support.arrays import FloatArray
 
 LARGEST_SIZE = 20
 _SPARSE_UP_TO = 6
-_OBJECTIVES = 12
-"""So many random objectives draw generated rows out of a model before the covers are tried against them."""
+_SAMPLED_UP_TO = 15
+
+_GROWTH = 2.5
+"""A model is taken to need this many times as long for one more vertex, as one with a row for each set does."""
 
 
 def check_model(
@@ -55,6 +55,8 @@ def check_model(
     end: Hashable | None = None,
     sizes: Iterable[int] | None = None,
     symmetric: bool = False,
+    costs: Iterable[str] | None = None,
+    time_limit: float | None = 8.0,
     seed: int = 0,
     constraints: Iterable[Rule] = (),
     cuts: Iterable[Oracle | str | type[CutFamily]] = (),
@@ -71,9 +73,15 @@ def check_model(
     k, walks, roots, m, lengths, maximize, force, forbid, open_path, start, end
         The problem, as for ``solve``. The vertices are called 0, 1, 2 and so on.
     sizes
-        The numbers of vertices. By default 3 to 7, and on to the first size with room for one cycle too many.
+        The numbers of vertices. By default these are 3 to 7, and on to the first size with room for one cycle too
+        many. Sizes up to 15 are then sampled too, as far as ``time_limit`` allows.
     symmetric
-        Use symmetric costs. With ``m``, or if x has each pair only once, they are anyway.
+        Use symmetric costs. They are anyway with ``m``, if x has each pair only once, or if x[i, j] = x[j, i].
+    costs
+        The kinds of costs to try, from ``"positive"``, ``"zero"``, ``"negative"``, ``"fractional"``, ``"unequal"`` and
+        ``"large"``. By default all that the problem allows. Name fewer for a model that is meant only for those.
+    time_limit
+        The seconds after which no further size is sampled. The small sizes, and any that you name, always run.
     constraints, cuts
         Rows to add to the model. They must hold for every cover too.
 
@@ -90,47 +98,119 @@ def check_model(
     """
     sides: dict[str, Any] = {"force": force, "forbid": forbid, "open_path": open_path, "start": start, "end": end}
     problem = Problem.of(k=k, walks=walks, roots=roots, m=m, lengths=lengths, maximize=maximize, **sides)
-    clock, rng = Clock(None, progress), np.random.default_rng(whole_number(seed, "the seed", 0))
-    rules, families, wanted = listed(constraints), listed(cuts), _sizes(problem, sizes)
+    wanted, kinds = _sizes(problem, sizes), cost_kinds(costs, problem)
+    clock, deadline, rules, families = Clock(None, progress), Clock(time_limit), listed(constraints), listed(cuts)
 
-    def request_on(costs: FloatArray) -> Request:
-        instance = Instance.from_matrix(costs, name="the test graph")
+    def request_on(matrix: FloatArray) -> Request:
+        instance = Instance.from_matrix(matrix, name="the test graph")
         return Request.of(instance, problem, clock, seed, rules, families, true_costs=True)
 
-    first = RowSpec.of(model, request_on(_costs(wanted[0], rng, symmetric or m is not None)))
-    symmetric = symmetric or m is not None or _is_on_edges(first)
-    tried, covers, others, found, gives_bounds, notes = [], 0, 0, None, True, list[str]()
-    for n, sparse in product(wanted, (False, True)):
-        if sparse and (notes or not 3 < n <= _SPARSE_UP_TO):
-            continue
-        spec = first.on(request_on(_costs(n, rng, symmetric, sparse=sparse)))
-        try:
-            with clock.stage(f"{n} vertices"), spec.naming_the_model():
-                trial = _Trial(spec, rng)
-                false_solution = None if found else trial.false_solution()
-                faults = list(trial.wrong_covers())
-                if (
-                    sparse
-                    and false_solution
-                    and any(spec.request.instance.costs[link] == np.inf for link in false_solution.x if max(link) < n)
-                ):
-                    raise InputError("x may use links that are missing")
-        except InputError as error:
-            if not sparse:
-                raise
-            notes.append(f"Graphs with missing links were left out: {error}.")
-            continue
-        tried.append(n)
-        covers, others = covers + len(trial.covers), others + len(trial.others) * (found is None)
-        found = found or next((fault for fault, _ in faults), false_solution)
-        if not (gives_bounds := not any(worse for _, worse in faults)):
-            break
-    if sampled := [n for n in tried if not is_exhaustive(request_on(_costs(n, rng, symmetric)))]:
-        notes.append(f"From {sampled[0]} vertices on, only a sample of each shape of cycles was tried.")
-    if not covers:
+    check = _Check(model, request_on, wanted, whole_number(seed, "the seed", 0), symmetric=symmetric or m is not None)
+    check.try_sizes(wanted, kinds)
+    if not check.covers:
         raise InputError(f"the {problem} has no cover on {wanted[0]} to {wanted[-1]} vertices; give other sizes")
-    tried = sorted(set(tried))
-    return ModelCheck(row_name(first), problem, found, gives_bounds, (*tried,), covers, others, (*notes,))
+    if sizes is None:
+        check.sample(
+            [n for n in _sizes(problem, range(2, LARGEST_SIZE + 1)) if wanted[-1] < n <= _SAMPLED_UP_TO],
+            kinds[0],
+            deadline,
+        )
+    return check.verdict(problem)
+
+
+class _Check:
+    """The trials of one model so far, and what they have found."""
+
+    def __init__(
+        self, model: Any, request_on: Callable[[FloatArray], Request], sizes: list[int], seed: int, *, symmetric: bool
+    ) -> None:
+        self._request_on, self._rng = request_on, np.random.default_rng(seed)
+        n = next((n for n in sizes if n > 2), sizes[0])
+        self._spec = RowSpec.of(model, request_on(draw_costs(n, self._rng, "positive", symmetric=symmetric)))
+        on_edges, self._mirrored = _form_of_x(self._spec)
+        self._symmetric = symmetric or on_edges or self._mirrored
+        self.covers = self._others = 0
+        self._found: Counterexample | None = None
+        self._gives_bounds = True
+        self._sizes: set[int] = set()
+        self._sampled: set[int] = set()
+        self._kinds: dict[str, None] = {}
+        self._left_out: dict[str, str] = {}
+
+    def try_sizes(self, sizes: list[int], kinds: list[str]) -> None:
+        """Try each size with the first kind of costs, and two sizes that have room for two cycles with all kinds."""
+        varied = [n for n in sizes if n > 3][:2] or sizes[-1:]
+        for n in sizes:
+            self._try(n, kinds[0])
+            for kind in kinds[1:] if n in varied else ():
+                self._try_if_it_applies(f"{kind.capitalize()} costs", n, kind)
+            if 3 < n <= _SPARSE_UP_TO:
+                self._try_if_it_applies("Graphs with missing links", n, kinds[0], sparse=True)
+
+    def sample(self, sizes: list[int], kind: str, deadline: Clock) -> None:
+        """Try a few points at each further size. The user's function cannot be stopped, so its time is foreseen."""
+        last_seconds = 0.0
+        for n in sizes:
+            if self._found is not None:
+                return
+            start = deadline.elapsed
+            try:
+                if _GROWTH * last_seconds >= deadline.remaining:
+                    raise OutOfTime
+                self._try_if_it_applies("Larger sizes", n, kind, deadline=deadline)
+            except OutOfTime:
+                self._left_out[f"Sizes from {n} on"] = "they would not fit the time limit"
+                return
+            last_seconds = deadline.elapsed - start
+
+    def _try_if_it_applies(self, what: str, n: int, kind: str, **options: Any) -> None:
+        """A model may refuse such a graph. That is no counterexample, but the verdict has to mention it."""
+        if what not in self._left_out:
+            try:
+                self._try(n, kind, **options)
+            except InputError as error:
+                self._left_out[what] = str(error)
+
+    def _try(self, n: int, kind: str, *, sparse: bool = False, deadline: Clock | None = None) -> None:
+        if not self._gives_bounds:
+            return
+        request = self._request_on(draw_costs(n, self._rng, kind, symmetric=self._symmetric, sparse=sparse))
+        spec = self._spec.on(request)
+        with request.task.clock.stage(f"{n} vertices, {kind} costs"), spec.naming_the_model():
+            trial = Trial(spec, self._rng, mirrored=self._mirrored, deadline=deadline)
+            no_cover = None if self._found else trial.false_solution()
+            faults = list(trial.wrong_covers())
+            links = [link for link in (no_cover.x if no_cover else ()) if link[0] != link[1] and max(link) < n]
+            if sparse and any(request.instance.costs[link] == np.inf for link in links):
+                raise InputError("x may use links that are missing")
+        self._sizes.add(n)
+        self._sampled.update([] if is_exhaustive(request) else [n])
+        self._kinds[kind] = None
+        self.covers += len(trial.covers)
+        self._gives_bounds = not any(is_worse for _, is_worse in faults)
+        if self._found is None:
+            self._others += len(trial.others)
+            found = next((fault for fault, _ in faults), no_cover)
+            self._found = found and replace(found, cost_kind=kind)
+
+    def verdict(self, problem: Problem) -> ModelCheck:
+        notes = [f"{what} were left out: {why}." for what, why in self._left_out.items()]
+        if self._sampled:
+            notes.append(f"From {min(self._sampled)} vertices on, only a sample of each shape of cycles was tried.")
+        tried = tuple(sorted(self._sizes)), self.covers, self._others, tuple(notes), tuple(self._kinds), self._symmetric
+        return ModelCheck(row_name(self._spec), problem, self._found, self._gives_bounds, *tried)
+
+
+def _form_of_x(spec: RowSpec) -> tuple[bool, bool]:
+    """Return whether x has each pair of vertices once, and whether it has both orders but holds them equal."""
+    problem = spec.request.task.problem
+    if spec.definition.on_edges is not None or problem.walks or (problem.m is None and spec.request.k > 1):
+        return bool(spec.definition.on_edges), False
+    with spec.naming_the_model():
+        formulation = spec.setup().formulation
+        if not {*(links := formulation.all_links())} & {(v, u) for u, v in links}:
+            return True, False
+        return False, Probe(CutLoop(formulation)).is_mirrored()
 
 
 def _sizes(problem: Problem, sizes: Iterable[int] | None) -> list[int]:
@@ -149,151 +229,3 @@ def _sizes(problem: Problem, sizes: Iterable[int] | None) -> list[int]:
     if not (fitting := [n for n in asked if least <= n <= min(most, LARGEST_SIZE)]):
         raise InputError(f"the {problem} can be checked on {least} to {most} vertices; give sizes in that range")
     return fitting
-
-
-def _costs(n: int, rng: np.random.Generator, symmetric: bool, *, sparse: bool = False) -> FloatArray:
-    """Draw costs that all differ. A sparse graph lacks a quarter of its links, but keeps one tour."""
-    costs = 1.0 + rng.permutation(max(99, n * n))[: n * n].reshape(n, n)
-    if sparse:
-        steps = (np.arange(n)[:, None] - np.arange(n)) % n
-        spare = np.argwhere(np.triu((steps > 1) & (steps < n - 1)) if symmetric else (steps > 0) & (steps < n - 1))
-        costs[tuple(rng.permutation(spare)[: 1 + len(spare) // 4].T)] = np.inf
-    return np.asarray(np.triu(costs, 1) + np.triu(costs, 1).T if symmetric else costs, dtype=np.float64)
-
-
-def _is_on_edges(spec: RowSpec) -> bool:
-    if spec.definition.on_edges is not None:
-        return spec.definition.on_edges
-    links = spec.setup().formulation.all_links()
-    return spec.request.k == 1 and not spec.request.problem.walks and not {*links} & {(v, u) for u, v in links}
-
-
-class _Trial:
-    """One model on one graph. Its LP settles most questions, and its MILP the rest."""
-
-    def __init__(self, spec: RowSpec, rng: np.random.Generator) -> None:
-        spec.require_runnable()
-        if spec.definition.why_no_rows(spec.request):
-            raise InputError(f"{spec.name} is not one fixed model of the covers, so it cannot be checked; name another")
-        self._choice, self._rng, request = spec, rng, spec.request
-        if request.task.problem.walks and not spec.definition.revisits:
-            # Such a model is one of visiting each vertex once, on the shortest paths.
-            closure = Instance(request.once_costs.copy(), request.task.instance.labels)
-            request = replace(
-                request,
-                task=replace(request.task, instance=closure, problem=replace(request.task.problem, walks=False)),
-            )
-        self._request, self._graph = request, request.task.instance
-        self._lp = self._probe(integer=False)
-        self._directed = self._lp.loop.formulation.directed
-        variables = list(enumerate(self._lp.loop.bridge.variables))[len(self._lp.loop.links) :]
-        self._integers = [column for column, variable in variables if not variable.is_continuous()]
-        points = candidates(request, rng)
-        self.covers = [point for point in points if point.fault is None]
-        self.others = [point for point in points if point.fault is not None]
-
-    def _probe(self, *, integer: bool) -> Probe:
-        setup = self._choice.setup()
-        setup.formulation.priceable = False
-        if isinstance(setup.formulation, UserModel):
-            setup.formulation.require_links("the check")
-        return Probe(self._choice.loop(setup, integer=integer))
-
-    @cached_property
-    def _milp(self) -> Probe:
-        return self._probe(integer=True)
-
-    def false_solution(self) -> Counterexample | None:
-        """Find a whole solution that is no cover: one with a wrong degree, or else one among those with the right."""
-        for weights, least, most, fault in self._degree_tests():
-            for sign, limit in ((1, least), (-1, -most)):
-                if limit > -math.inf and (x := self._below(sign * weights, limit)) is not None:
-                    return self._no_cover(x, None, fault)
-        for point in self.others:
-            for cycles in orientations(point.cycles, reversible=self._directed and self._graph.symmetric):
-                if not isinstance(self._value(x := link_counts(cycles, directed=self._directed)), list):
-                    return self._no_cover(x, cycles, point.fault)
-        return None
-
-    def _no_cover(self, x: Mapping[Link, int], cycles: Any, fault: str | None) -> Counterexample:
-        reason = f"this solution of the model is no cover, since {fault}"
-        return Counterexample("solution is no cover", self._graph, dict(x), cycles, reason)
-
-    def _degree_tests(self) -> Iterator[tuple[FloatArray, float, float, str]]:
-        """Yield sums of x with the range that they have in every cover."""
-        tails, heads = self._lp.loop.tails, self._lp.loop.heads
-        for column in np.flatnonzero(self._lp.lower < 0):
-            yield 1.0 * (np.arange(len(tails)) == column), 0, math.inf, "x is negative"
-        for vertex in range(self._graph.n):
-            leaving, entering = 1.0 * (tails == vertex), 1.0 * (heads == vertex)
-            if not self._directed:
-                yield leaving + entering, 2, 2, f"vertex {vertex} is not on exactly two edges"
-            elif self._request.task.problem.walks:
-                yield leaving - entering, 0, 0, f"vertex {vertex} is not left as often as it is entered"
-                yield entering, 1, math.inf, f"vertex {vertex} is not visited"
-            else:
-                yield leaving, 1, 1, f"vertex {vertex} is not left exactly once"
-                yield entering, 1, 1, f"vertex {vertex} is not entered exactly once"
-
-    def _below(self, weights: FloatArray, limit: float) -> dict[Link, int] | None:
-        """Return a whole solution whose weighted sum of x is below a whole limit, if there is one."""
-        if self._least(self._lp, weights) > limit - 1 + VIOLATION or self._least(self._milp, weights) > limit - 0.5:
-            return None
-        loop = self._milp.loop
-        return {link: whole for link, x in zip(loop.links, loop.solution.primal, strict=False) if (whole := round(x))}
-
-    def _least(self, probe: Probe, weights: FloatArray) -> float:
-        bridge, own = probe.loop.bridge, probe.loop.bridge.costs
-        probe.box(-1, self._graph.n)
-        bridge.set_costs(np.pad(weights, (0, len(own) - len(weights))))
-        solved = probe.loop.iterate().status == "optimal"
-        bridge.set_costs(own)
-        return probe.loop.solution.value if solved else math.inf
-
-    def _value(self, x: Mapping[Link, int], *, explain: bool = False) -> float | list[str]:
-        """Return the model's least objective at x, or else a list, which can ``explain`` why it is infeasible."""
-        probe = self._lp
-        while True:
-            if obstacle := probe.fix(x):
-                return [obstacle]
-            probe.loop.rounds.clear()
-            if (value := probe.loop.iterate().value) is None:
-                return probe.conflicting_rows() if explain else []
-            others = probe.loop.solution.primal[self._integers]
-            if probe.loop.integer or (abs(others - others.round()) < VIOLATION).all():
-                return value
-            probe = self._milp
-
-    def wrong_covers(self) -> Iterator[tuple[Counterexample, bool]]:
-        """Yield the first cover that is too cheap and the first that is too dear or infeasible, saying which."""
-        loop = self._lp.loop
-        for _ in range(_OBJECTIVES if loop.oracles or loop.formulation.lazy else 0):
-            self._least(self._lp, self._rng.random(len(loop.links)))
-        too_cheap = False
-        # A row that was generated at one cover may rule out an earlier one.
-        for _ in range(2):
-            rows = len(loop.bridge.rows)
-            for cover in self.covers:
-                if (fault := self._judge(cover)) is not None and (fault[1] or not too_cheap):
-                    yield fault
-                    if fault[1]:
-                        return
-                    too_cheap = True
-            if rows == len(loop.bridge.rows):
-                return
-
-    def _judge(self, cover: Candidate) -> tuple[Counterexample, bool] | None:
-        sign = -1 if self._request.problem.maximize else 1
-        cost, values = sign * float(self._graph.cost_of(cover.cycles)), []
-        for cycles in orientations(cover.cycles, reversible=self._directed and self._graph.symmetric):
-            if not isinstance(value := self._value(link_counts(cycles, directed=self._directed)), list):
-                if math.isclose(value, cost, rel_tol=1e-7, abs_tol=1e-6):
-                    return None
-                values.append(value)
-        x = dict(link_counts(cover.cycles, directed=self._directed))
-        if values:
-            reason = f"this cover weighs {sign * cost:g}, but the model's objective is {sign * min(values):.10g}"
-            return Counterexample("wrong cost", self._graph, x, cover.cycles, reason), min(values) > cost
-        rows, reason = self._value(x, explain=True), "this cover is infeasible in the model"
-        names = tuple(rows) if isinstance(rows, list) else ()
-        return Counterexample("cover is infeasible", self._graph, x, cover.cycles, reason, names), True

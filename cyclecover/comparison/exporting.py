@@ -30,15 +30,16 @@ import pyomo.core as pyo
 from pyomo.core.expr import replace_expressions
 
 from cyclecover.clock import Clock, Progress
+from cyclecover.comparison.admission import require_admitted
 from cyclecover.comparison.custom import CustomModel
 from cyclecover.comparison.definition import Setup
 from cyclecover.comparison.known_cover import QUICK_SECONDS, KnownCover
-from cyclecover.comparison.model_text import FORMATS, model_text
+from cyclecover.comparison.model_text import FORMATS, flat_copy, model_text
 from cyclecover.comparison.precision import IMPRECISE, Accuracy, run_precisely
 from cyclecover.comparison.request import Request
 from cyclecover.comparison.row_spec import RowSpec
 from cyclecover.comparison.table import Bound
-from cyclecover.errors import InputError, OutOfTime
+from cyclecover.errors import InputError, OutOfTime, warn
 from cyclecover.formats.output import PathLike, check_writable, write_whole
 from cyclecover.instance import Instance
 from cyclecover.lp.loop import CutLoop
@@ -72,7 +73,8 @@ class ModelFile:
     value
         The optimum of the file's LP, if the status is ``optimal``.
     negated
-        Whether a maximum was written as the minimum of the negated weights, as it is in MPS. ``value`` is the maximum.
+        Whether a maximum was written as the minimum of the negated weights, as is usual in MPS. ``value`` is the
+        maximum.
     """
 
     path: Path
@@ -102,6 +104,7 @@ def export(
     start: Hashable | None = None,
     end: Hashable | None = None,
     integer: bool = False,
+    objsense: bool = False,
     time_limit: float | None = None,
     seed: int = 0,
     constraints: Iterable[Rule] = (),
@@ -119,6 +122,9 @@ def export(
     integer
         Declare x integer. The compact models are then exact. A model with generated rows holds only those that its
         LP needed, so its integer optimum is a bound and may still have too many cycles.
+    objsense
+        Write a maximum to MPS as it is, under ``OBJSENSE MAX``. HiGHS, Gurobi, CPLEX and SCIP read that section, but
+        GLPK refuses it and CBC ignores it. So by default the weights are negated instead, with a warning.
     time_limit
         Seconds after which the search for cuts ends and those found so far are written. Ctrl-C does the same.
 
@@ -136,7 +142,7 @@ def export(
     spec = RowSpec.of(model, Request.of(instance, problem, clock, seed, constraints, cuts, true_costs=True))
     spec.require_runnable(whole=True)
     check_writable(path)
-    negated = problem.maximize and file_format == "mps"
+    negated = problem.maximize and file_format == "mps" and not objsense
     with spec.naming_the_model():
         with clock.catching_ctrl_c(), clock.stage(spec.name):
             setup = spec.setup()
@@ -154,6 +160,11 @@ def export(
             whole = _whole_model(setup.formulation, loop, found, spec, integer)
             _set_sense(whole, maximize=problem.maximize and not negated)
             write_whole(path, model_text(whole, file_format, _comments(spec, negated)))
+    if negated:
+        warn(
+            "MPS has no portable maximum, so the file minimises the negated weights; negate its optimum, use .lp, "
+            "or pass --objsense (objsense=True in Python) if your solver reads that section"
+        )
     generated = len(found) + (len(loop.lazy) if loop else 0)
     return replace(written, variables=whole.nvariables(), rows=whole.nconstraints(), cuts=generated)
 
@@ -186,7 +197,7 @@ def _find_rows(spec: RowSpec, setup: Setup, written: ModelFile) -> tuple[ModelFi
         written = replace(written, status="imprecise")
     if known is not None:
         status: Any = {"optimal": "solved"}.get(written.status, written.status)
-        known.require_admitted(loop, Bound(spec.name, status, written.value), request)
+        require_admitted(known, spec, loop, Bound(spec.name, status, written.value))
     return written, loop, _cuts_that_fit(relaxation, setup.formulation)
 
 
@@ -236,7 +247,7 @@ def _whole_model(
             variable.bounds, variable.domain = variable.bounds, pyo.Reals
         elif integer and column < len(whole.links) and not variable.has_ub():
             variable.upper = plain.n if revisits else 1
-    return whole.stated
+    return flat_copy(whole.bridge) if plain.as_written else whole.stated
 
 
 def _set_sense(model: Model, *, maximize: bool) -> None:

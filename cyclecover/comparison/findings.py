@@ -24,6 +24,8 @@ class Counterexample:
         The links with their values and, if they form closed walks, those.
     rows
         For an infeasible cover, the rows that rule it out, as far as the solver can tell.
+    cost_kind
+        Which of the kinds of costs that ``check_model`` tries the graph has.
     """
 
     kind: Literal["cover is infeasible", "wrong cost", "solution is no cover"]
@@ -32,6 +34,7 @@ class Counterexample:
     cycles: Cycles | None
     reason: str
     rows: tuple[str, ...] = ()
+    cost_kind: str = "positive"
 
     @property
     def n(self) -> int:
@@ -45,6 +48,7 @@ class Counterexample:
         return {"kind": self.kind, "n": self.n, "costs": costs, "x": x, "cycles": self.cycles} | {
             "reason": self.reason,
             "rows": list(self.rows),
+            "cost_kind": self.cost_kind,
         }
 
     def __str__(self) -> str:
@@ -55,9 +59,10 @@ class Counterexample:
         lines = [f"On {self.n} vertices, {self.reason}:", f"  {point}"]
         if self.rows:
             lines += ["Within the bounds of the variables, it is ruled out by:", *(f"  {row}" for row in self.rows)]
-        if self.kind == "wrong cost" or not self.instance.complete:
-            costs = [["-" if cost == float("inf") else f"{cost:g}" for cost in row] for row in self.instance.costs]
-            lines += ["The costs are:", *("".join(f"{cost:>4}" for cost in row) for row in costs)]
+        if self.kind == "wrong cost" or self.cost_kind != "positive" or not self.instance.complete:
+            costs = [["-" if cost == float("inf") else f"{cost:.12g}" for cost in row] for row in self.instance.costs]
+            width = max(4, 1 + max(len(cost) for row in costs for cost in row))
+            lines += ["The costs are:", *("".join(cost.rjust(width) for cost in row) for row in costs)]
         return "\n".join(lines)
 
 
@@ -73,6 +78,8 @@ class ModelCheck:
         Whether every cover was feasible at no worse than its true cost. A relaxation has that without being ``ok``.
     sizes, covers, others
         The numbers of vertices that were tried, and how many covers and other whole points.
+    costs, symmetric
+        The kinds of costs that were tried, and whether they were symmetric.
     """
 
     model: str
@@ -83,6 +90,8 @@ class ModelCheck:
     covers: int
     others: int
     notes: tuple[str, ...] = ()
+    costs: tuple[str, ...] = ("positive",)
+    symmetric: bool = False
 
     @property
     def ok(self) -> bool:
@@ -99,13 +108,22 @@ class ModelCheck:
 
     def __str__(self) -> str:
         name, sizes = printable(self.model), ", ".join(map(str, self.sizes))
+        if len(self.sizes) > 5 and self.sizes[-1] - self.sizes[0] == len(self.sizes) - 1:
+            sizes = f"{self.sizes[0]} to {self.sizes[-1]}"
         if self.counterexample is None:
             lines = [
                 f"{name} passed as a model of the {self.problem}, on {sizes} vertices.",
                 f"All {self.covers:,} covers are feasible at their true cost, and no other whole solution was found.",
+                f"The costs were {'a' * (not self.symmetric)}symmetric, of these kinds: {', '.join(self.costs)}.",
             ]
         else:
             lines = [f"{name} is not a model of the {self.problem}.", str(self.counterexample)]
             if self.gives_bounds:
                 lines.append(f"It admits all {self.covers:,} covers on {sizes} vertices, so it may still give bounds.")
+            if (kind := self.counterexample.cost_kind) != self.costs[0]:
+                others = ", ".join(self.costs[: self.costs.index(kind)])
+                lines.append(
+                    f"That graph has {kind} costs. If the model is not meant for those, name the kinds to try, "
+                    f"such as {others}, with --costs (costs= in Python)."
+                )
         return "\n".join([*lines, *self.notes])

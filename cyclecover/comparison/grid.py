@@ -4,6 +4,7 @@ import html
 import math
 import re
 import textwrap
+import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -25,6 +26,9 @@ _LATEX = {
     "−": "$-$",
     "–": "--",
 } | {char: "\\" + char for char in "&%$#_{}"}
+_IN_PDFLATEX = "ßæøœłıÆØŒŁ\u0300\u0301\u0302\u0303\u0306\u0307\u0308\u030a\u030b\u030c\u0327"
+"""The further letters, and the accents, that pdfLaTeX sets without any package."""
+
 _NUMBER = re.compile(r"(-?\d[\d./]*)(?:e([-+]\d+))?(%?)(\*?)")
 _RULES = "".join(rf"\providecommand{{\{rule}rule}}{{\hline}}" for rule in ("top", "mid", "bottom"))
 """With these, a table that is written for booktabs also compiles without it."""
@@ -58,7 +62,12 @@ class Grid:
     def to_latex(self) -> str:
         """Write a ``tabular`` with the rules of booktabs. The title and the remarks are comments."""
         lines = [f"% {printable(text)}" for text in (self.title, *self.remarks) if text]
-        lines += [_RULES, r"\begin{tabular}{l" + "r" * (len(self.header) - 1) + "}", r"\toprule"]
+        lines += [
+            *engine_note(cell for row in self._rows for cell in row),
+            _RULES,
+            r"\begin{tabular}{l" + "r" * (len(self.header) - 1) + "}",
+            r"\toprule",
+        ]
         lines += [" & ".join(map(latex_text, self.header)) + r" \\", r"\midrule"]
         lines += [" & ".join([latex_text(name), *map(_latex_figure, cells)]) + r" \\" for name, *cells in self.body]
         return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", ""])
@@ -98,6 +107,17 @@ def markdown_text(text: str) -> str:
 def latex_text(text: str) -> str:
     """Escape what LaTeX would act on."""
     return "".join(_LATEX.get(char, char) for char in printable(text))
+
+
+def engine_note(cells: Iterable[str]) -> list[str]:
+    """Return comment lines that say how to compile a table, if pdfLaTeX's default fonts lack some of its letters."""
+    letters = unicodedata.normalize("NFD", latex_text("".join(cells)))
+    if all(letter.isascii() or letter in _IN_PDFLATEX for letter in letters):
+        return []
+    return [
+        "% pdfLaTeX lacks some of these letters. Compile with LuaLaTeX or XeLaTeX, and a font that has them.",
+        r"% For Greek and Cyrillic, put this in the preamble: \usepackage{fontspec}\setmainfont{DejaVu Serif}",
+    ]
 
 
 def _html(text: str) -> str:

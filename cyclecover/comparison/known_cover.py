@@ -2,17 +2,15 @@
 
 import math
 from dataclasses import dataclass, field, replace
-from itertools import islice
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from cyclecover.clock import Progress
-from cyclecover.comparison.grid import shown
-from cyclecover.comparison.probing import Probe, link_counts, orientations
+from cyclecover.comparison.probing import link_counts
 from cyclecover.comparison.request import Request
-from cyclecover.comparison.table import Bound, BoundTable, Reference
+from cyclecover.comparison.table import BoundTable, Reference
 from cyclecover.errors import InputError, OutOfTime, ensure
 from cyclecover.lp.loop import CutLoop
 from cyclecover.lp.point import VIOLATION, Point
@@ -25,9 +23,6 @@ from cyclecover.support.labels import printable
 QUICK_SECONDS = 5.0
 _EXACT_VERTICES = 1000
 """Beyond this size, the seconds are better spent on improving a cover than on proving it."""
-
-_ORIENTATIONS = 16
-"""On symmetric costs each cycle can run either way. Only so many of those combinations are tried."""
 
 
 @dataclass(frozen=True)
@@ -97,37 +92,6 @@ class KnownCover:
         """Show the start of the cover."""
         graph = request.task.instance
         return f"the cover ({' | '.join(map(graph.describe_vertices, self.cycles[:4]))}) of {printable(graph.name)}"
-
-    def require_admitted(self, loop: CutLoop, row: Bound, request: Request) -> None:
-        """Refuse a user's model if its value, or a row that it generated, rules the cover out.
-
-        Its fixed rows may exclude a cover as long as a better one remains, as rows that break symmetry do.
-        """
-        passed = row.status == "infeasible" or (row.value is not None and self.is_passed_by(row.value, request))
-        if self.reference is None or not (passed or loop.lazy):
-            return
-        graph, probe, objections = request.task.instance, Probe(loop), list[str]()
-        ways = list(islice(orientations(self.cycles, reversible=graph.symmetric), _ORIENTATIONS))
-        points = [link_counts(cycles, directed=loop.formulation.directed) for cycles in ways]
-        for x in points:
-            if (obstacle := probe.fix(x)) is None and loop.bridge.solve(loop.clock).status != "infeasible":
-                objections = []
-                break
-            objections = objections or ([obstacle] if obstacle else probe.conflicting_rows())
-        if not passed:
-            if not objections:
-                return
-            loop.bridge.remove_rows(lazy.row for lazy in loop.lazy)
-            if not any(probe.fix(x) is None and loop.bridge.solve(loop.clock).status == "optimal" for x in points):
-                return
-        finding = "is infeasible" if row.value is None else f"has the value {shown(row.value)}"
-        cause = f"is ruled out by {'; '.join(objections)}" if objections else "has another value in its objective"
-        verdict = f"{finding}, which is no bound" if passed else "generates a row that is not valid"
-        raise InputError(
-            f"{getattr(loop.formulation, 'who', row.name)} {verdict}: "
-            f"{self.describe(request)} weighs {shown(self.reference.value)}, and {cause}. "
-            "cyclecover check, or check_model, finds the smallest such case"
-        )
 
 
 def given_optimum(optimum: float) -> Reference:

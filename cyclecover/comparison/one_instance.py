@@ -126,9 +126,9 @@ def table_of(
         info = InstanceInfo(instance.name, instance.n, instance.fingerprint)
         unrun = [_left_out(spec, named) for spec in specs]
         has_models = any(spec.definition.on_edges is None for spec in specs)
-        if not request.rules and (has_models or (request.oracles and gaps)):
+        if has_models or (request.oracles and gaps and not request.rules):
             seconds = min(QUICK_SECONDS, clock.remaining / 3)
-            known = KnownCover.find(request, seconds, best=gaps and reference is None)
+            known = KnownCover.find(request, seconds, best=gaps and reference is None and not request.rules)
         rows = tuple(row or solved_row(spec, known, exact=exact) for row, spec in zip(unrun, specs, strict=True))
     table = BoundTable(info, request.problem, rows, None, _notes(rows, request), request.task.seed, clock.interrupted)
     if known is not None and known.objections:

@@ -1,5 +1,6 @@
 """Fixing a model's x at a cover, to learn whether the model admits that cover and, if not, which rows rule it out."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from itertools import product
@@ -9,7 +10,7 @@ import numpy as np
 from cyclecover.lp.bridge import bounds_of
 from cyclecover.lp.loop import CutLoop
 from cyclecover.lp.point import VIOLATION
-from cyclecover.support.arrays import Cycles, Link, arcs_of, edge
+from cyclecover.support.arrays import Cycles, FloatArray, Link, arcs_of, edge
 from cyclecover.support.labels import printable
 
 _MOST_ROWS_NAMED = 5
@@ -24,8 +25,8 @@ class Probe:
         self.lower, self.upper = bounds_of(loop.bridge.variables[: len(loop.links)])
         self._x = np.zeros(len(loop.links))
 
-    def fix(self, x: Mapping[Link, int]) -> str | None:
-        """Fix x, or else say what the model lacks for that."""
+    def fix(self, x: Mapping[Link, float]) -> str | None:
+        """Fix x at these values and 0 elsewhere. If the model lacks a variable or its bounds object, say so instead."""
         if missing := [link for link in x if link not in self.column_of]:
             return f"the lack of a variable x[{missing[0][0]},{missing[0][1]}]"
         self._x[:] = 0
@@ -39,6 +40,27 @@ class Probe:
         """Let x move within its own bounds and these."""
         lower, upper = np.maximum(self.lower, least), np.minimum(self.upper, most)
         self.loop.bridge.set_bounds(np.arange(len(lower)), np.minimum(lower, upper), upper)
+
+    def least(self, weights: FloatArray) -> float:
+        """Return the least weighted sum of x in the model, or ``inf`` if it is infeasible."""
+        bridge, own = self.loop.bridge, self.loop.bridge.costs
+        self.box(-1, self.loop.formulation.n)
+        bridge.set_costs(np.pad(weights, (0, len(own) - len(weights))))
+        solved = self.loop.iterate().status == "optimal"
+        bridge.set_costs(own)
+        return self.loop.solution.value if solved else math.inf
+
+    def is_mirrored(self) -> bool:
+        """Whether the model's rows force x[i, j] = x[j, i], so that the two together stand for one edge.
+
+        They do if a sum of the differences x[i, j] − x[j, i], with random weights, is 0 at its least and its greatest.
+        """
+        loop, n = self.loop, self.loop.formulation.n
+        if n < 3 or not loop.formulation.directed or not loop.links:
+            return False
+        drawn = np.random.default_rng(0).random((n, n))
+        weights = (drawn - drawn.T)[loop.tails, loop.heads]
+        return all(abs(self.least(sign * weights)) < VIOLATION for sign in (1, -1))
 
     def conflicting_rows(self) -> list[str]:
         """After an infeasible solve, name a row on x alone that is broken, or rows that cannot all hold."""

@@ -12,6 +12,7 @@ from cyclecover.comparison.names import BOUNDS, DEFINITIONS, known_name, model_n
 from cyclecover.comparison.request import Request
 from cyclecover.comparison.users_graph import OracleOnUsersGraph, rule_on_users_graph
 from cyclecover.errors import InputError
+from cyclecover.lp.highs import LostPrecision
 from cyclecover.lp.loop import CutLoop
 from cyclecover.methods.catalogue import cut_family
 from cyclecover.models.formulation import Formulation
@@ -116,6 +117,10 @@ class RowSpec:
         ]
         return loop
 
+    def milp(self) -> CutLoop:
+        """State the model afresh, on all links and with x integer."""
+        return self.loop(self.setup(), integer=True)
+
     def with_rules(self, formulation: Formulation) -> Formulation:
         """Return a copy that also states the user's rules."""
         rules = [rule_on_users_graph(rule, self.request, formulation) for rule in self.request.rules]
@@ -126,6 +131,13 @@ class RowSpec:
         """Inside the block, put the name of the user's model into any `InputError` that lacks it."""
         try:
             yield
+        except LostPrecision as error:
+            if not (isinstance(self.definition, Custom) or self.request.extended):
+                raise
+            raise InputError(
+                f"{printable(self.name)} is beyond the LP solver's precision ({error}); "
+                "bring the coefficients of your rows closer together, and make any big M as small as it can be"
+            ) from error
         except InputError as error:
             who = f"the model {printable(self.definition.name)}"
             if not isinstance(self.definition, Custom) or who in str(error):

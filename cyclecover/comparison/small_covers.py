@@ -8,13 +8,18 @@ from itertools import permutations, product
 import numpy as np
 
 from cyclecover.comparison.request import Request
+from cyclecover.exact.decoding import walks_of
+from cyclecover.lp.point import Point
 from cyclecover.support.arrays import Cycles, Link, arcs_of, cycles_of, edge
 from cyclecover.support.digraphs import euler_walks
 
 _EVERY_ARC_SET = 7
 _EVERY_EDGE_SET = 8
 _EVERY_WALK = 4
+"""Up to these sizes all points are tried, which takes about a second."""
+
 _SAMPLES_PER_SHAPE = 40
+"""Beyond them, so many points for each list of cycle lengths. If few are wanted, shapes of many cycles get fewer."""
 
 
 @dataclass(frozen=True)
@@ -31,24 +36,24 @@ def is_exhaustive(request: Request) -> bool:
     return instance.n <= (_EVERY_WALK if problem.walks else _EVERY_EDGE_SET if instance.symmetric else _EVERY_ARC_SET)
 
 
-def candidates(request: Request, rng: np.random.Generator) -> list[Candidate]:
+def candidates(request: Request, rng: np.random.Generator, *, few: bool = False) -> list[Candidate]:
     """List the points. On symmetric costs, those that differ only in the direction of some cycles count as one."""
     instance = request.task.instance
     if request.task.problem.walks and is_exhaustive(request):
         found = _closed_walks(instance.n)
     else:
-        successors = permutations(range(instance.n)) if is_exhaustive(request) else _sampled(instance.n, rng)
+        successors = permutations(range(instance.n)) if is_exhaustive(request) else _sampled(instance.n, rng, few)
         found = (cycles for each in successors if min(map(len, cycles := cycles_of(each))) > 1)
     distinct: dict[tuple[Link, ...], Cycles] = {}
     for cycles in found:
         links = [edge(*arc) if instance.symmetric else arc for arc in arcs_of(cycles)]
         distinct.setdefault(tuple(sorted(links)), cycles)
-    return [Candidate(cycles, _fault(cycles, request)) for cycles in distinct.values()]
+    return [Candidate(cycles, why_no_cover(cycles, request)) for cycles in distinct.values()]
 
 
-def _sampled(n: int, rng: np.random.Generator) -> Iterator[list[int]]:
+def _sampled(n: int, rng: np.random.Generator, few: bool) -> Iterator[list[int]]:
     for shape in _shapes(n, 2):
-        for _ in range(_SAMPLES_PER_SHAPE):
+        for _ in range(max(2, _SAMPLES_PER_SHAPE // len(shape) ** 3) if few else _SAMPLES_PER_SHAPE):
             cycles = np.split(rng.permutation(n), np.cumsum(shape)[:-1])
             yield [head for _, head in sorted(arcs_of(cycle.tolist() for cycle in cycles))]
 
@@ -70,7 +75,22 @@ def _closed_walks(n: int) -> Iterator[Cycles]:
             yield [[used[position][0] for position in walk] for walk in euler_walks(used)]
 
 
-def _fault(cycles: Cycles, request: Request) -> str | None:
+def cover_of(point: Point, request: Request, *, directed: bool) -> Cycles | None:
+    """Return the cycles of a point if it is a cover, and else None."""
+    if not point.integral:
+        return None
+    leaving, entering = (np.bincount(ends, point.x.round(), point.n) for ends in (point.tails, point.heads))
+    visits = (leaving + entering) / 2
+    if (directed and (leaving != entering).any()) or (visits % 1).any() or visits.min() < 1:
+        return None
+    if visits.max() > 1 and not request.task.problem.walks:
+        return None
+    cycles = walks_of(point, directed)
+    return cycles if why_no_cover(cycles, request) is None else None
+
+
+def why_no_cover(cycles: Cycles, request: Request) -> str | None:
+    """Return why closed walks that visit every vertex are no cover for the request, or None if they are one."""
     instance, problem = request.task.instance, request.task.problem
     arcs, sizes = list(arcs_of(cycles)), Counter(map(len, cycles))
     if missing := [arc for arc in arcs if instance.costs[arc] == np.inf]:

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from cyclecover.comparison.admission import require_admitted
 from cyclecover.comparison.definition import Setup
 from cyclecover.comparison.known_cover import KnownCover
 from cyclecover.comparison.precision import Accuracy, imprecise, run_precisely
@@ -49,9 +50,10 @@ def solved_row(spec: RowSpec, known: KnownCover | None, *, exact: bool) -> Bound
             row = spec.definition.settle(_row(spec, setup, loop := spec.loop(setup), exact), request)
             row = replace(row, name=row_name(spec, loop), seconds=clock.elapsed - start)
             if known is not None:
-                known.take_objections(loop)
-                if setup.formulation.as_written and not request.extended:
-                    known.require_admitted(loop, row, request)
+                if not request.rules:
+                    known.take_objections(loop)
+                if setup.formulation.as_written:
+                    require_admitted(known, spec, loop, row)
             return row
     except OutOfTime:
         return Bound(row_name(spec), "stopped", seconds=clock.elapsed - start)

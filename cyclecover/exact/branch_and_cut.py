@@ -5,7 +5,7 @@ That is the network and its integer costs, the rows that define a cover, the cut
 
 import math
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
@@ -17,6 +17,7 @@ from cyclecover.certificates.limits import is_affordable, scaled_cutoff
 from cyclecover.certificates.tree.box import Box
 from cyclecover.certificates.tree.network import Integers
 from cyclecover.certificates.tree.steps import ProofStep, dual_bound
+from cyclecover.certificates.tree.user_cuts import conflict_work
 from cyclecover.errors import OutOfTime
 from cyclecover.exact.decoding import walks_of
 from cyclecover.exact.integer_costs import IntegerCosts
@@ -29,8 +30,8 @@ from cyclecover.exact.tree.proof_log import ProofLog
 from cyclecover.exact.tree.search import Node, TreeSearch
 from cyclecover.exact.tree.search_lp import DualStep, SearchLP
 from cyclecover.exact.twins import spread, twin_groups, ungroup
-from cyclecover.lp.point import Point
-from cyclecover.separation.family import CutFamily, DescribedRow, Hints, RowBuilder, violated_rows_of
+from cyclecover.lp.point import VIOLATION, Point
+from cyclecover.separation.family import CutFamily, DescribedRow, Description, Hints, RowBuilder, violated_rows_of
 from cyclecover.separation.subtours import subtour_rows, subtours_for_search
 from cyclecover.separation.zero_half import ZeroHalf
 from cyclecover.support.arrays import Cycles, FloatArray, IntArray, Link, arcs_of
@@ -194,7 +195,11 @@ class BranchAndCut:
             written = log.proof(scaled.prices, None if cutoff is None else cutoff - scaled.offset)
         tree = None
         if written is not None:
-            demands = written.numbers, written.work, written.held, written.depth
+            conflicts = [row[1:] for row in written.tree["rows"] if row[0] == "conflict"]
+            work = written.work + sum(
+                conflict_work(given.user_rows.system, *row) for row in conflicts if given.user_rows
+            )
+            demands = written.numbers, work, written.held, written.depth
             tree = written.tree if is_affordable(given.instance, given.problem, scaled.scale, *demands) else None
         head: dict[str, Any] = {"scale": scaled.scale, "links": "arcs" if self.directed else "edges"}
         head |= {"groups": self.groups} if self.merged else {}
@@ -238,26 +243,43 @@ class BranchAndCut:
 
     def lazy_rows(self, places: IntArray, values: FloatArray, *, thorough: bool) -> list[DescribedRow]:
         """Try the cheapest sources first: the pool, the budget row, subtours, and the user's rows."""
-        given, point = self.given, self._point(places, values)
+        point = self._point(places, values)
         if found := self._rows_from_pool(point, places, values):
             return found
         if point.r is not None and point.r.sum() > self.network.k + 1e-6:
             return [self.build(("budget",))]
         if subtours := subtours_for_search(self.network, point, self._positions(), thorough=thorough):
             return list(map(self.build, subtours))
-        user_rows, numbers = given.user_rows, self.pool.variables.numbers[places]
-        if user_rows is not None and (found := user_rows.violated(point, numbers, values)):
-            return found
-        return self._accept_or_forbid(point) if point.integral else []
+        return self._user_rows_or_cover(point, places, values)
+
+    def _user_rows_or_cover(self, point: Point, places: IntArray, values: FloatArray) -> list[DescribedRow]:
+        user_rows, box = self.given.user_rows, self.pool.variables
+        if user_rows is not None:
+            found = user_rows.violated(point, box.numbers[places], values)
+            if found := self.lp.lacking(found):
+                return found
+        if not point.integral:
+            return []
+        all_whole = bool((abs(values - values.round())[box.whole[places]] <= VIOLATION).all())
+        return self._accept_or_forbid(point, must_decide=all_whole)
 
     def _rows_from_pool(self, point: Point, places: IntArray, values: FloatArray) -> list[DescribedRow]:
         return self.pool.violated(places, values, 1e-4 if point.integral else _POOL_LEAST, _POOL_MOST)
 
-    def _accept_or_forbid(self, point: Point) -> list[DescribedRow]:
-        """Offer a whole point as a cover, or forbid it if it has the wrong cycles."""
+    def _accept_or_forbid(self, point: Point, *, must_decide: bool = True) -> list[DescribedRow]:
+        """Offer a whole point as a cover. Cut it off instead if it has the wrong cycles, or breaks the user's rows.
+
+        The latter may stay undecided unless it ``must_decide``, because the tree can still branch on the user's
+        variables.
+        """
         given = self.given
         cycles = ungroup(walks_of(point, self.directed), self.groups)
         if given.problem.m is None or given.accepts(cycles):
+            found = []
+            if given.user_rows is not None and given.incumbent.is_beaten_by(cycles):
+                found = given.user_rows.conflict_rows(cycles, must_decide=must_decide)
+            if found:
+                return found + list(map(self.build, _paths_to_lower_vertices(point, cycles)))
             given.incumbent.offer(cycles)
             return []
         self._patience -= 1
@@ -282,7 +304,7 @@ class BranchAndCut:
             self._point(places, values),
             Hints("root" if at_root else "node", self.lp.rows, self._positions()),
         )
-        found: list[DescribedRow] = []
+        found = [] if self.given.user_rows is None else self.given.user_rows.infeasible_paths(point)
         for family in [default, *self._asked_for]:
             found += (rows := violated_rows_of(family, point, hints))
             if family.name in self._row_counts:
@@ -305,3 +327,14 @@ class BranchAndCut:
 
         point = self._point(places, values)
         self._heuristics.near(spread(point, self.groups) if self.merged else point, promising)
+
+
+def _paths_to_lower_vertices(point: Point, cycles: Cycles) -> Iterator[Description]:
+    """Describe rows against each positive r of a vertex that is not the lowest of its cycle, one for each direction."""
+    for cycle in cycles:
+        for position, vertex in enumerate(cycle):
+            if point.r is not None and point.r[vertex] > VIOLATION and vertex != min(cycle):
+                around = [*cycle[position:], *cycle[: position + 1]]
+                lower = [step for step, other in enumerate(around) if other < vertex]
+                yield ("lowest", tuple(around[: lower[0] + 1]))
+                yield ("lowest", tuple(around[lower[-1] :]))

@@ -23,8 +23,8 @@ class Incumbent:
 
     Parameters
     ----------
-    cost_of
-        Gives the exact cost of a cover, where that is not ``instance.cost_of``, as for walks.
+    expand
+        For walks, turns cycles on the shortest-path distances into walks of the instance.
     admits
         Says whether a cover meets the user's rows. That can be slow, so it is asked only of one that would be the best.
 
@@ -39,16 +39,16 @@ class Incumbent:
         self,
         instance: Instance,
         maximize: bool = False,
-        cost_of: Callable[[Cycles], Fraction] | None = None,
+        expand: Callable[[Cycles], Cycles] | None = None,
         admits: Callable[[Cycles], bool] | None = None,
         clock: Clock | None = None,
     ) -> None:
         self.cycles: Cycles | None = None
         self.value: Fraction | None = None
         self.cutoff: Fraction | None = None
-        self._instance = instance
+        self._instance, self._walks = instance, Cycles()
         self._sign = -1 if maximize else 1
-        self._cost_of, self._admits = cost_of or instance.cost_of, admits
+        self._expand, self._admits = expand or (lambda cycles: cycles), admits
         self._clock = clock or Clock()
         self._bound: Fraction | None = None
 
@@ -57,15 +57,19 @@ class Incumbent:
         """Every cover's value is a multiple of this."""
         return common_divisor(self._instance.costs)
 
+    def is_beaten_by(self, cycles: Cycles) -> bool:
+        """Whether a cover costs less than the incumbent, or there is none."""
+        return self.value is None or self._sign * self._instance.cost_of(self._expand(cycles)) < self.value
+
     def offer(self, cycles: Cycles | None) -> bool:
         """Keep a cover if it is admitted and the best so far, and say whether it was."""
         if cycles is None:
             return False
-        value = self._sign * self._cost_of(cycles)
+        value = self._sign * self._instance.cost_of(walks := self._expand(cycles))
         if (self.value is not None and value >= self.value) or (self._admits is not None and not self._admits(cycles)):
             return False
-        self.cycles, self.value = cycles, value
-        tolerance = optimality_tolerance(self._instance, self._sign * value, self._sign < 0)
+        self.cycles, self.value, self._walks = cycles, value, walks
+        tolerance = optimality_tolerance(self._instance, self._sign * value, self._sign < 0, walks)
         # Half the tolerance leaves room for rounding the bound when it is reported.
         cutoff = value - max(self.step, tolerance / 2)
         self.cutoff = cutoff if self.cutoff is None else min(cutoff, self.cutoff)
@@ -103,4 +107,6 @@ class Incumbent:
         instance, sign = self._instance, self._sign
         if self.value is None:
             return False
-        return proves_optimal(instance, sign * self.value, sharpen(instance, sign * bound, sign < 0), sign < 0)
+        return proves_optimal(
+            instance, sign * self.value, sharpen(instance, sign * bound, sign < 0), sign < 0, self._walks
+        )

@@ -16,7 +16,7 @@ from cyclecover.separation.family import CutFamily
 from cyclecover.support.arrays import Cycles, FloatArray, Link
 
 if TYPE_CHECKING:
-    from cyclecover.exact.user_rows import UserRows
+    from cyclecover.exact.user_rows.keeper import UserRows
 
 
 @dataclass(frozen=True, eq=False)

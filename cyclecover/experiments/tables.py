@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from cyclecover.comparison.grid import latex_text, markdown_text
+from cyclecover.comparison.grid import engine_note, latex_text, markdown_text
 
 
 @dataclass(frozen=True)
@@ -30,6 +30,7 @@ class SummaryTable:
         """Write a floating table that needs no package."""
         header, *rows = (" & ".join(map(latex_text, row)) + r" \\" for row in (self.header, *self.rows))
         columns = "l" * self.labels + "r" * (len(self.header) - self.labels)
-        opening = [r"\begin{table}", r"\centering", rf"\caption{{{latex_text(self.caption)}}}"]
+        note = engine_note([self.caption, *self.header, *(cell for row in self.rows for cell in row)])
+        opening = [*note, r"\begin{table}", r"\centering", rf"\caption{{{latex_text(self.caption)}}}"]
         body = [rf"\begin{{tabular}}{{{columns}}}", r"\hline", header, r"\hline", *rows, r"\hline", r"\end{tabular}"]
         return "\n".join([*opening, *body, r"\end{table}", ""])

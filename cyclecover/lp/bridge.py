@@ -13,9 +13,14 @@ from pyomo.repn.standard_repn import generate_standard_repn
 from cyclecover.errors import InputError
 from cyclecover.lp.highs import Program, Rows
 from cyclecover.models.formulation import Model
-from cyclecover.support.arrays import FloatArray
+from cyclecover.models.user_model import linear_row
+from cyclecover.support.arrays import BoolArray, FloatArray
 
 _ROWS_AT_ONCE = 20_000
+"""Between blocks of this many rows, the time limit is checked."""
+
+_INFINITE = 1e20
+"""HiGHS takes a bound of this size for infinite."""
 
 
 class Bridge(Program):
@@ -60,7 +65,7 @@ class Bridge(Program):
             )
         poll()
         integers = [] if relax else [column for column, v in enumerate(self.variables) if not v.is_continuous()]
-        super().__init__(costs, *bounds_of(self.variables), integers, seed=seed)
+        super().__init__(costs, *_checked_bounds(self.variables), integers, seed=seed)
         left_out = set(map(id, later))
         rows = (row for row in model.component_data_objects(pyo.Constraint, active=True) if id(row) not in left_out)
         while block := list(islice(rows, _ROWS_AT_ONCE)):
@@ -84,6 +89,11 @@ class Bridge(Program):
         """Append constraints that were added to the Pyomo model."""
         added = list(constraints)
         block = rows_of(added, self.column_of)
+        if len(unusable_rows := np.flatnonzero(_is_unusable(block.lower, block.upper))):
+            linear_row(row := added[unusable_rows[0]])
+            raise InputError(
+                f"{row.name} has a side beyond ±{_INFINITE:g}, which HiGHS takes for infinite; scale the row"
+            )
         sizes = np.abs(block.values)
         if (unusable := ~((sizes > 1e-9) & (sizes < 1e15)) & (sizes != 0)).any():
             entry = int(unusable.argmax())
@@ -108,7 +118,13 @@ def linear_parts(expression: Any, column_of: Mapping[int, int], owner: Any) -> t
     """Return an expression's columns, coefficients and constant. ``column_of`` is keyed by each variable's id."""
     if type(expression) is LinearExpression and (plain := _plain_sum(expression.args, column_of)) is not None:
         return plain
-    form = generate_standard_repn(expression, quadratic=False)
+    try:
+        form = generate_standard_repn(expression, quadratic=False)
+    except (ArithmeticError, TypeError, ValueError) as error:
+        reason = " ".join(str(error).split())
+        raise InputError(
+            f"{owner.name} cannot be evaluated; give each of its numbers a value. Pyomo says: {reason}"
+        ) from error
     if not form.is_linear():
         raise InputError(f"{owner.name} is not linear; state it with sums of variables times numbers")
     try:
@@ -145,7 +161,12 @@ def rows_of(constraints: Sequence[Any], column_of: Mapping[int, int]) -> Rows:
     columns: list[int] = []
     values: list[float] = []
     for constraint in constraints:
-        least, body, most = constraint.to_bounded_expression(evaluate_bounds=True)
+        try:
+            least, body, most = constraint.to_bounded_expression(evaluate_bounds=True)
+        except (ArithmeticError, TypeError, ValueError):
+            # That function words the refusal. It is too slow to ask about every row.
+            linear_row(constraint)
+            raise
         row_columns, row_values, constant = linear_parts(body, column_of, constraint)
         lower.append(-math.inf if least is None else least - constant)
         upper.append(math.inf if most is None else most - constant)
@@ -167,3 +188,29 @@ def bounds_of(variables: Sequence[Any]) -> tuple[FloatArray, FloatArray]:
     # numpy reads Pyomo's None, for "no bound", as NaN.
     lower, upper = np.array(pairs, dtype=np.float64).reshape(-1, 2).T
     return np.where(np.isnan(lower), -np.inf, lower), np.where(np.isnan(upper), np.inf, upper)
+
+
+def _checked_bounds(variables: Sequence[Any]) -> tuple[FloatArray, FloatArray]:
+    """Return `bounds_of` some variables, or refuse by name one that can have no value."""
+    try:
+        lower, upper = bounds_of(variables)
+        suspects = [variables[column] for column in np.flatnonzero(_is_unusable(lower, upper)).tolist()]
+    except (ArithmeticError, TypeError, ValueError):
+        suspects = list(variables)
+    for variable in suspects + [variable for variable in variables if variable.fixed and variable.value is None]:
+        try:
+            low, high = bounds_of([variable])
+        except (ArithmeticError, TypeError, ValueError) as error:
+            raise InputError(f"a bound of {variable.name} is not a finite number; give it one, or None") from error
+        if variable.fixed and variable.value is None:
+            raise InputError(f"{variable.name} is fixed without a value; write .fix(0) or .fix(1)")
+        if _is_unusable(low, high).any():
+            raise InputError(
+                f"{variable.name} must lie between {low[0]:g} and {high[0]:g}; give it bounds that leave a value"
+            )
+    return lower, upper
+
+
+def _is_unusable(lower: FloatArray, upper: FloatArray) -> BoolArray:
+    """Tell which ranges HiGHS would refuse: those that are reversed, lie at infinity, or are not numbers."""
+    return ~((lower <= upper) & (lower < _INFINITE) & (upper > -_INFINITE))

@@ -18,6 +18,10 @@ _NOISE = 2.0**-48
 """The relative rounding error that duals are taken to carry."""
 
 
+class LostPrecision(InternalError):
+    """HiGHS could not solve a program. That is our fault on our own rows, but a user's rows can be scaled so badly."""
+
+
 @dataclass(frozen=True)
 class Rows:
     """A block of rows in compressed sparse form."""
@@ -31,7 +35,8 @@ class Rows:
     @classmethod
     def of(cls, dense: NDArray[Any], lower: ArrayLike, upper: ArrayLike) -> "Rows":
         """Compress a matrix."""
-        rows, columns = np.nonzero(dense)
+        # HiGHS takes no entry below 1e-9, and a sum of decimals that should cancel can leave one.
+        rows, columns = np.nonzero(abs(dense) > 1e-9 if dense.dtype.kind == "f" else dense)
         starts = np.searchsorted(rows, np.arange(len(dense))).astype(np.int32)
         sides = np.asarray(lower, dtype=np.float64), np.asarray(upper, dtype=np.float64)
         return cls(*sides, starts, columns.astype(np.int32), dense[rows, columns].astype(np.float64))
@@ -46,7 +51,7 @@ class Solution:
     ``primal`` is empty when there is no point to report.
     """
 
-    status: Literal["optimal", "infeasible", "cutoff", "stopped"]
+    status: Literal["optimal", "infeasible", "cutoff", "stopped", "unknown"]
     value: float = math.inf
     primal: FloatArray = field(default_factory=lambda: np.empty(0))
     duals: FloatArray = field(default_factory=lambda: np.empty(0))
@@ -185,17 +190,16 @@ class Program:
             return self._solve_milp(clock)
         limit = 2**31 - 1 if iterations is None else iterations
         self.set_options(simplex_iteration_limit=limit)
+        first_scale = self.scale
         for coarser in (1.0, 2.0**-8, 2.0**-8, 2.0**-8, None):
             if (status := self._run_above_noise(clock, cutoff)) in _LP_OUTCOMES:
                 break
             if coarser is None:
+                self._rescale(first_scale)
                 raise _failure(status)
             # A warm basis can be numerically poor, and a wide range of costs can ask for more digits than doubles
             # have. A smaller scale loosens HiGHS's tolerances, which can weaken a checked bound but not falsify it.
-            self.scale *= coarser
-            columns = np.arange(len(self.costs), dtype=np.int32)
-            self._call("changeColsCost", len(columns), columns, self.costs * self.scale)
-            self._call("clearSolver")
+            self._rescale(self.scale * coarser)
         if status == _Status.kInfeasible:
             return Solution("infeasible")
         found = self._highs.getSolution()
@@ -206,6 +210,12 @@ class Program:
             np.array(found.row_dual) / self.scale,
             np.array(found.col_dual) / self.scale,
         )
+
+    def _rescale(self, scale: float) -> None:
+        """Give HiGHS the costs at another scale, and make it start afresh."""
+        self.scale, columns = scale, np.arange(len(self.costs), dtype=np.int32)
+        self._call("changeColsCost", len(columns), columns, self.costs * scale)
+        self._call("clearSolver")
 
     def _run_above_noise(self, clock: Clock, cutoff: float) -> Any:
         """Solve with a dual tolerance no finer than the duals' rounding error, which the simplex would chase."""
@@ -288,7 +298,7 @@ _LP_OUTCOMES: dict[Any, Literal["optimal", "infeasible", "cutoff", "stopped"]] =
 def _failure(status: Any) -> Exception:
     if status in (_Status.kUnbounded, _Status.kUnboundedOrInfeasible):
         return InputError("the model is unbounded; bound its variables, or remove the cycle of negative cost")
-    return InternalError(f"HiGHS ended with the status {status.name}")
+    return LostPrecision(f"HiGHS ended with the status {status.name}")
 
 
 def _objective_scale(costs: FloatArray) -> float:

@@ -1,5 +1,6 @@
 """Generated rows on any of a model's variables, tested before they are stated."""
 
+import math
 from collections.abc import Hashable, Iterable, Sequence
 from types import SimpleNamespace
 from typing import Any
@@ -25,6 +26,8 @@ def violated_rows(
             continue
         least, body, most = _sides(lazy, scratch.row)
         columns, factors, constant = linear_parts(body, bridge.column_of, SimpleNamespace(name=lazy.origin))
+        if not all(map(math.isfinite, [constant, *factors])):
+            raise InputError(f"{lazy.origin} has a number that is not finite; leave missing arcs out of it")
         sides = [None if side is None else side - constant for side in (least, most)]
         lower, upper = sides if tolerance else [None if side is None else as_meant(side) for side in sides]
         pairs = zip(factors if tolerance else map(as_meant, factors), columns, strict=True)

@@ -47,7 +47,7 @@ def conclude(task: Task, outcome: Outcome, settings: dict[str, Any]) -> Result:
         check_cover(instance, problem, outcome.cycles)
         value = instance.cost_of(outcome.cycles)
         ensure(sign * bound <= sign * value, "no cover is better than the proven bound")
-        status = "optimal" if proves_optimal(instance, value, bound, problem.maximize) else "feasible"
+        status = "optimal" if proves_optimal(instance, value, bound, problem.maximize, outcome.cycles) else "feasible"
     if task.clock.expired and status in ("feasible", "no_solution"):
         found = "these are the best cover and bound so far" if status == "feasible" else "no cover had been found yet"
         notes.append(f"{task.clock.reason} stopped the run; {found}.")

@@ -133,9 +133,9 @@ def solve(
         _require_applicable(further.families, instance, problem)
         kind = "k_cycles" if problem.m is None else "m_cycles"
     if asked.has_user_rows or reduction.forced_edges:
-        from cyclecover.exact.user_rows import UserRows
+        from cyclecover.exact.user_rows.keeper import UserRows
 
-        user_rows = UserRows(original, asked, instance.n, reduction.forced_edges, further.rules, further.oracles)
+        user_rows = UserRows(original, asked, instance.n, clock, reduction.forced_edges, further.rules, further.oracles)
     run = import_module(f"cyclecover.methods.{kind}").METHODS["exact" if only_exact else method]
     if start_tour is not None and not (m is not None and method in ("approx", "tour-split")):
         raise InputError("a start tour is only for tour-split; add -m and --method tour-split, or drop the tour")

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
-from fractions import Fraction
 
 from cyclecover.errors import ensure
 from cyclecover.exact.incumbent import Incumbent
@@ -29,11 +28,11 @@ class ExactRun:
         The counts of all searches together, and the first nodes of the last tree.
     """
 
-    def __init__(self, task: Task, cost_of: Callable[[Cycles], Fraction] | None = None) -> None:
+    def __init__(self, task: Task, expand: Callable[[Cycles], Cycles] | None = None) -> None:
         self.task, self.clock = task, task.clock
         self.sign = -1 if task.problem.maximize else 1
         admits = None if task.user_rows is None else task.user_rows.admits
-        self.incumbent = Incumbent(task.instance, task.problem.maximize, cost_of, admits, task.clock)
+        self.incumbent = Incumbent(task.instance, task.problem.maximize, expand, admits, task.clock)
         self.proof: Proof | None = None
         self.searched: SearchResult | None = None
         self.work: Counter[str] = Counter()
@@ -52,6 +51,12 @@ class ExactRun:
         ):
             return True
         return self.proof is not None and self.incumbent.settled_by(self.sign * self.proof.bound)
+
+    @property
+    def why_undecided(self) -> str | None:
+        """A note that names the user's worst row, for a run that has ended with a gap; None without such rows."""
+        user_rows = self.task.user_rows
+        return user_rows.why_undecided() if user_rows is not None and user_rows.system.rows else None
 
     def take_proof(self, proof: Proof) -> None:
         """Keep some duals if their bound is the best so far."""

@@ -13,7 +13,7 @@ from cyclecover.problem import Problem
 from cyclecover.support.arrays import Cycles
 
 if TYPE_CHECKING:
-    from cyclecover.exact.user_rows import UserRows
+    from cyclecover.exact.user_rows.keeper import UserRows
     from cyclecover.separation.family import CutFamily
 
 USUAL_NUMBERS = 2_000_000

@@ -21,9 +21,8 @@ def textbook_search(
     costs = instance.signed_costs(problem.maximize)
     closure = shortest_paths(costs, clock) if problem.walks else None
     costs = costs if closure is None else closure.costs
-    cost_of = None if closure is None else lambda cycles: instance.cost_of(closure.expand(cycles))
     exits = np.where(np.isfinite(costs).any(axis=1), costs.min(axis=1), 0.0)
     prices = (exits, np.zeros(instance.n))
-    incumbent = Incumbent(instance, problem.maximize, cost_of)
+    incumbent = Incumbent(instance, problem.maximize, None if closure is None else closure.expand)
     given = SearchInput(instance, problem, costs, prices, incumbent, clock or Clock(), textbook=True)
     return branch_and_cut(given, node_limit, patience=10 * node_limit)

@@ -1,6 +1,7 @@
 """A user's plain Pyomo model as a formulation. It is solved as it is written, on the links that it has."""
 
 import inspect
+import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from numbers import Integral
 from typing import Any
@@ -8,6 +9,7 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 from pyomo.common.modeling import unique_component_name
+from pyomo.repn.standard_repn import generate_standard_repn
 
 from cyclecover.clock import Clock
 from cyclecover.errors import InputError
@@ -49,11 +51,20 @@ class UserModel(Formulation):
         self._state, self._separate, self._instance, self._problem = state, separate, instance, problem
         self.clock = clock
         first = self._checked_model()
-        self._unused = [first]
+        self._unused, self._copies = [first], dict[Link, Any]()
         pairs = self._pairs(first)
         one_way = len({edge(*pair) for pair in pairs}) == len(pairs)
         self.directed = not (one_way and problem.undirected_cycles(instance))
         self._index_of = {pair if self.directed else edge(*pair): pair for pair in pairs}
+
+    def fold(self) -> None:
+        """Read x as edges, in a model that holds x[i, j] and x[j, i] equal."""
+        self.directed = False
+        self._index_of = {edge(*pair): pair for pair in sorted(self._index_of.values(), reverse=True)}
+
+    def loop_variables(self, model: Model) -> dict[Link, Any]:
+        """Return the entries x[i, i], which are no links and so are not among the `link_variables`."""
+        return {(v, v): model.x[v, v] for v in range(self.n) if (v, v) in model.x}
 
     def _checked_model(self) -> Model:
         with blaming(f"the model {printable(self.name)} failed"):
@@ -101,12 +112,29 @@ class UserModel(Formulation):
         if links is not None and list(links) != self.all_links():
             raise InputError(f"{self.who} is stated on its own links only; fix x to 0 on those that you do not want")
         model = self._unused.pop() if self._unused else self._checked_model()
+        self._untie_shared_variables(model)
         self.add_rows(model)
         return model
+
+    def _untie_shared_variables(self, model: Model) -> None:
+        """Through ``pyo.Reference``, several links can have one variable.
+
+        Each needs a column, so the others get copies.
+        """
+        seen, self._copies = set[int](), {}
+        for index in self._index_of.values():
+            if id(shared := model.x[index]) in seen:
+                model.add_component(unique_component_name(model, "x_copy_{}_{}".format(*index)), copy := pyo.Block())
+                copy.x = self._copies[index] = pyo.Var(bounds=shared.bounds)
+                copy.same = pyo.Constraint(expr=copy.x == shared)
+            seen.add(id(shared))
 
     def add_rows(self, model: Model) -> None:
         """Add the side constraints, and the sets that rules expect."""
         closed = np.isinf(self.costs) & np.isfinite(self._instance.costs)
+        if not self.directed:
+            # An edge stays as long as a cover may use it in one direction.
+            closed &= closed.T
         if self.forced_links or closed.any():
             self.require_links("a side constraint")
             x = dict(zip(self._index_of, self.link_variables(model), strict=True))
@@ -122,7 +150,7 @@ class UserModel(Formulation):
             model.links = pyo.Set(initialize=list(self._index_of.values()), dimen=2)
 
     def link_variables(self, model: Model) -> list[Any]:
-        return [model.x[index] for index in self._index_of.values()]
+        return [self._copies.get(index, model.x[index]) for index in self._index_of.values()]
 
     def make_integer(self, model: Model) -> None:
         for x in self.link_variables(model):
@@ -158,3 +186,26 @@ def require_linear_kinds(model: Model, who: str) -> None:
                 f"{who} adds the {component.ctype.__name__} {printable(component.name)}, which an LP cannot hold; "
                 "use linear rows"
             )
+
+
+def linear_row(row: Any, name: str | None = None) -> tuple[float, Any, float]:
+    """Return a constraint's lower side, Pyomo's linear form of its terms, and its upper side, or refuse it by name."""
+    name = printable(name or row.name)
+    try:
+        least, body, most = row.to_bounded_expression(evaluate_bounds=True)
+        form = generate_standard_repn(body, quadratic=False)
+    except (ArithmeticError, TypeError, ValueError) as error:
+        reason = " ".join(str(error).split())
+        if "variable" in reason and "Ranged" in reason:
+            raise InputError(f"{name} is a range with a variable at an end; write it as two rows") from error
+        raise InputError(
+            f"{name} cannot be evaluated; give each of its numbers a finite value. Pyomo says: {reason}"
+        ) from error
+    if not form.is_linear():
+        raise InputError(f"{name} is not linear; state it with sums of variables times numbers")
+    if not all(map(math.isfinite, [form.constant, *form.linear_coefs])):
+        raise InputError(f"{name} has a number that is not finite; leave missing arcs and the diagonal out of it")
+    lower, upper = -math.inf if least is None else least, math.inf if most is None else most
+    if not lower <= upper:
+        raise InputError(f"{name} has the lower side {lower} and the upper side {upper}; give two numbers in order")
+    return lower, form, upper

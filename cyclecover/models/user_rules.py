@@ -19,11 +19,10 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias, TypeVar
 
 import pyomo.core as pyo
-from pyomo.repn.standard_repn import generate_standard_repn
 
 from cyclecover.errors import InputError
 from cyclecover.models.formulation import Formulation, Model
-from cyclecover.models.user_model import require_linear_kinds
+from cyclecover.models.user_model import linear_row, require_linear_kinds
 from cyclecover.support.arrays import Link
 from cyclecover.support.labels import printable
 from cyclecover.support.user_code import definition_of, function_name
@@ -124,7 +123,7 @@ def _apply(model: Model, rules: Sequence[Rule]) -> _Effect:
     own = {id(variable) for variable in model.component_objects(pyo.Var)}
     cost = next(model.component_data_objects(pyo.Objective, active=True)).expr
     added, changed = run_rules(model, rules)
-    forms = [generate_standard_repn(row.body, quadratic=False) for row in added]
+    forms = [linear_row(row)[1] for row in added]
     used = [*changed, *(variable for form in forms for variable in form.linear_vars)]
     objectives = list(model.component_data_objects(pyo.Objective, active=True))
     return _Effect(
@@ -148,6 +147,10 @@ def _apply(model: Model, rules: Sequence[Rule]) -> _Effect:
 def _run(rule: Rule, model: Model) -> None:
     try:
         returned: Any = rule(model)
+    except ValueError as error:
+        if not str(error).startswith("Constraint '"):
+            raise
+        raise InputError(f"{_names([rule])} states a row that Pyomo refuses: {printable(error)}") from error
     except KeyError as error:
         if "is not valid for indexed component 'x'" not in str(error):
             raise

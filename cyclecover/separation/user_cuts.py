@@ -35,6 +35,13 @@ class CheckedOracle:
         self.cuts: list[Cut] = []
 
     def __call__(self, point: Point) -> Iterator[Cut]:
+        for cut in self.candidates(point):
+            if point.violation(cut) > VIOLATION:
+                self.cuts.append(cut)
+                yield cut
+
+    def candidates(self, point: Point) -> Iterator[Cut]:
+        """Yield all that the function yields, violated or not, but refuse a malformed row."""
         who = self.who
         found = self.function(point)
         if not isinstance(found, Iterable):
@@ -42,9 +49,7 @@ class CheckedOracle:
         for cut in found:
             if fault := next(_faults(cut, self.formulation, has_roots=point.r is not None), None):
                 raise InputError(f"{who} gave {fault}")
-            if point.violation(cut) > VIOLATION:
-                self.cuts.append(cut)
-                yield cut
+            yield cut
 
 
 def without_added_vertices(point: Point, n: int) -> Point:

@@ -30,6 +30,15 @@ def parity(model):
     model.few = pyo.Constraint(expr=model.x[0, 1] + model.x[1, 2] + 3 * model.spare == 1)
 
 
+def three_cycles(model):
+    model.three = pyo.Constraint(expr=sum(model.r.values()) >= 3)
+
+
+def _refutes_by_branching(result):
+    rows = result.certificate.get("proof", {}).get("rows", ())
+    return any(row[0] == "conflict" and len(row[3]) > 1 for row in rows)
+
+
 def _tree(kind, further_cuts, *, edges=False, **keywords):
     """Return the first small instance of a kind whose proof branches, or with further cuts has a halved row."""
     for seed in range(500):
@@ -82,7 +91,13 @@ MAKERS = {
     "counted": lambda: _counting("subset", 10, m=3),
     "lengths": lambda: _counting("length", 8, m=2, lengths=[3]),
     "rules": lambda: _first(
-        lambda seed: _solved(instance_of("whole", seed, 7), constraints=[parity]), _has_row("user")
+        lambda seed: _solved(instance_of("whole", seed, 7), constraints=[parity]), _has_row("tightened")
+    ),
+    "conflict": lambda: _first(
+        lambda seed: _solved(instance_of("whole", seed, 7), constraints=[parity]), _refutes_by_branching
+    ),
+    "lowest": lambda: _first(
+        lambda seed: _solved(instance_of("whole", seed, 6), k=3, constraints=[three_cycles]), _has_row("lowest")
     ),
     "infeasible": lambda: (petersen(), solve_with("branch-and-cut", petersen())),
     "subsets": lambda: _first(

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from fractions import Fraction
 
 
@@ -89,6 +89,50 @@ def _charge_cycles(counting, reduced, edges, size, m):
             paths += [[*path, v] for v in range(path[0], size) if v not in path and frozenset((path[-1], v)) in tolls]
 
 
+def _tightened(left, side, tops, real):
+    room = side - sum(a * tops[j] for j, a in left.items() if a < 0)
+    fixed = {j for j, a in left.items() if j not in real and 0 <= room < abs(a)}
+    side -= sum(left[j] * tops[j] for j in fixed if left[j] < 0)
+    left = {j: a for j, a in left.items() if j not in fixed}
+    d = sum(a * tops[j] for j, a in left.items() if a > 0) - side
+    if d <= 0:
+        return {}, 0
+    side -= sum((a - d) * tops[j] for j, a in left.items() if j not in real and a > d)
+    return {j: a if j in real else max(-d, min(d, a)) for j, a in left.items()}, side
+
+
+def _refute(nodes, ranges, own_rows, tops, whole):
+    """Take one subtree of a refutation from an iterator."""
+    kind, first, second = next(nodes, [None] * 3)
+    if kind == "branch":
+        assert first >= 0
+        low, high = ranges.get(j := whole[first], (0, tops[j]))
+        assert j is not None
+        assert low <= second < high
+        for part in ((low, second), (second + 1, high)):
+            _refute(nodes, ranges | {j: part}, own_rows, tops, whole)
+        return
+    assert kind == "sum"
+    assert all(number >= 0 for number in [*first, *second])
+    left, side = defaultdict(int), 0
+    for i, y in zip(first, second, strict=True):
+        side += y * own_rows[i][1]
+        for j, a in own_rows[i][0].items():
+            left[j] += y * a
+    assert sum(a * ranges.get(j, (0, tops[j]))[a < 0] for j, a in left.items()) > side
+
+
+def _chords(ones, size):
+    arcs = [divmod(j, size) for j in ones if j < size * size]
+    if any(len(set(ends)) < len(arcs) for ends in zip(*arcs, strict=True)):
+        return []
+    paths = [[u] for u, _ in arcs if all(u != v for _, v in arcs)]
+    for path in paths:
+        while path[-1] in dict(arcs):
+            path.append(dict(arcs)[path[-1]])
+    return [u * size + v for path in paths if len(path) <= 12 for u, v in itertools.combinations(path, 2)]
+
+
 def _check(matrix, labels, result):
     problem, certificate = result["problem"], result["certificate"]
     proof, claimed = certificate["proof"], certificate["search"]["bound"]
@@ -112,8 +156,9 @@ def _check(matrix, labels, result):
     assert sorted(itertools.chain(*groups)) == list(range(n))
     size, d, arcs = len(groups), [len(group) for group in groups], proof["links"] == "arcs"
     assert m is None if arcs else proof["links"] == "edges" and symmetric
-    own = certificate.get("user_rows", {"variables": [], "rows": []})
-    assert not (forced or "user_rows" in certificate) or ("groups" not in proof and arcs == (m is None))
+    has_rows = bool(problem.get("constraints") or problem.get("cuts"))
+    own = certificate["user_rows"] if has_rows else {"variables": [], "rows": []}
+    assert not (forced or has_rows) or ("groups" not in proof and arcs == (m is None))
     roots = listed and {v for v, group in enumerate(groups) if set(group) & set(map(labels.index, listed))}
     roots = {0} if k == 1 else roots
     costs, most, links = {}, {}, {}
@@ -127,6 +172,13 @@ def _check(matrix, labels, result):
     most |= dict.fromkeys(lowest, 1)
     most |= {size * size + size + j: top for j, (_, top, _) in enumerate(own["variables"])}
     real = {size * size + size + j for j, (*_, whole) in enumerate(own["variables"]) if not whole}
+
+    first = {"x": 0, "r": size * size, "y": size * size + size}
+    own_rows = [
+        ({first[t[0]] + (t[1] * size + t[2] if t[0] == "x" else t[1]): Fraction(t[-1]) for t in terms}, Fraction(side))
+        for _, terms, side in own["rows"]
+    ]
+    tops = defaultdict(lambda: 1, {j: top for j, top in most.items() if j >= first["y"]})
 
     if arcs:
         rows = [({j: 1 for j, ends in links.items() if ends[e] == v}, d[v]) for e in (0, 1) for v in range(size)]
@@ -194,13 +246,25 @@ def _check(matrix, labels, result):
             assert 2 <= data[0] <= 100
             assert set(data[1]) <= set(range(size))
             row = {}, len(set(data[1])) // data[0]
+        elif kind == "lowest":
+            assert 2 <= len(data[0]) == len(set(data[0]) & set(range(size)))
+            path = [u * size + v if arcs else min(u, v) * size + max(u, v) for u, v in itertools.pairwise(data[0])]
+            assert all(most.get(j, 0) <= 1 for j in path)
+            row = dict.fromkeys([*path, size * size + max(data[0][0], data[0][-1])], 1), len(path)
+        elif kind == "conflict":
+            ones, zeros, refutation = data
+            assert len({*ones, *zeros} & set(range(first["y"]))) == len(ones) + len(zeros)
+            whole = [j + first["y"] if is_whole else None for j, (*_, is_whole) in enumerate(own["variables"])]
+            fixed = dict.fromkeys(ones, (1, 1)) | dict.fromkeys(zeros, (0, 0))
+            _refute(nodes := iter(refutation), fixed, own_rows, tops, whole)
+            assert next(nodes, None) is None
+            row = dict.fromkeys([*ones, *_chords(ones, size) * arcs], 1) | dict.fromkeys(zeros, -1), len(ones) - 1
         else:
-            (_, terms, side), factor = own["rows"][data[0]], Fraction(data[1])
-            assert kind == "user"
+            (left, side), factor = own_rows[data[0]], Fraction(data[1])
+            assert kind in ("user", "tightened")
             assert factor > 0
-            first = {"x": 0, "r": size * size, "y": size * size + size}
-            numbers = [first[t[0]] + (t[1] * size + t[2] if t[0] == "x" else t[1]) for t in terms]
-            row = {j: Fraction(t[-1]) * factor for j, t in zip(numbers, terms, strict=True)}, Fraction(side) * factor
+            left, side = _tightened(left, side, tops, real) if kind == "tightened" else (left, side)
+            row = {j: a * factor for j, a in left.items()}, side * factor
         rows.append(row)
         kinds.append(kind)
 

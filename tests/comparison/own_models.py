@@ -91,3 +91,64 @@ lazy_mtz = cc.CustomModel(places, separate=order_rows)
 dfj = cc.CustomModel(assignment, separate=subtour_rows)
 undirected = cc.CustomModel(edges, separate=pieces, heuristic=True)
 invalid = cc.CustomModel(assignment, separate=no_arc_into_one_from_zero)
+
+
+def arrival_times(big=None):
+    """MTZ on arrival times: right for positive costs, and with a fixed ``big`` M only for small ones."""
+
+    def build(instance, problem):
+        model = assignment(instance, problem)
+        most = big or 2 * sum(abs(instance.costs[arc]) for arc in model.x)
+        model.t, model.later = pyo.Var(range(instance.n), domain=pyo.NonNegativeReals), pyo.ConstraintList()
+        for i, j in model.x:
+            if j:
+                model.later.add(model.t[i] + instance.costs[i, j] <= model.t[j] + most * (1 - model.x[i, j]))
+        return model
+
+    return build
+
+
+def ranks(big):
+    """MTZ with the M that ``big(n)`` gives, where n − 1 is the least that is right."""
+
+    def build(instance, problem):
+        model = assignment(instance, problem)
+        model.u, model.order = pyo.Var(range(instance.n)), pyo.ConstraintList()
+        for i, j in model.x:
+            if i and j:
+                model.order.add(model.u[i] - model.u[j] + big(instance.n) * model.x[i, j] <= big(instance.n) - 1)
+        return model
+
+    return build
+
+
+def small_sets_only(instance, problem):
+    model = assignment(instance, problem)
+    model.sets = pyo.ConstraintList()
+    for size in range(2, min(4, instance.n)):
+        for group in itertools.combinations(range(instance.n), size):
+            if inside := [model.x[arc] for arc in itertools.permutations(group, 2) if arc in model.x]:
+                model.sets.add(sum(inside) <= size - 1)
+    return model
+
+
+def mirrored(how):
+    """The symmetric tour with x in both orders: held equal by ``"rows"``, at ``"halves"``, or as one ``"variable"``."""
+
+    def build(instance, problem):
+        model, n, whole = pyo.ConcreteModel(), instance.n, 0.5 if how == "halves" else 1
+        pairs = [pair for pair in itertools.combinations(range(n), 2) if instance.costs[pair] < math.inf]
+        model.y, model.rows = pyo.Var(pairs, bounds=(0, whole)), pyo.ConstraintList()
+        arcs = {arc: model.y[pair] for pair in pairs for arc in (pair, pair[::-1])}
+        model.x = pyo.Reference(arcs) if how == "variable" else pyo.Var(list(arcs), bounds=(0, 1))
+        for arc in [] if how == "variable" else arcs:
+            model.rows.add(model.x[arc] == arcs[arc])
+        model.length = pyo.Objective(expr=sum(instance.costs[arc] / 2 / whole * model.x[arc] for arc in arcs))
+        for v in range(n):
+            model.rows.add(sum(model.x[arc] for arc in arcs if arc[0] == v) == 2 * whole)
+        for group in (group for size in range(3, n) for group in itertools.combinations(range(n), size)):
+            if inside := [model.x[pair] for pair in itertools.combinations(group, 2) if pair in arcs]:
+                model.rows.add(sum(inside) <= (len(group) - 1) * whole)
+        return model
+
+    return build

@@ -135,7 +135,7 @@ def test_a_model_for_complete_graphs_passes_with_a_note(missing):
     def complete(instance, problem):
         arcs = list(itertools.permutations(range(instance.n), 2))
         model = own.ordered_places(cc.Instance.from_matrix(np.ones((instance.n, instance.n))), problem)
-        model.length.set_value(sum(min(instance.costs[arc], missing) * model.x[arc] for arc in arcs))
+        model.length.set_value(sum(np.nan_to_num(instance.costs[arc], posinf=missing) * model.x[arc] for arc in arcs))
         return model
 
     found = cc.check_model(complete, sizes=[4, 5], forbid=[(0, 1)], end=2)
@@ -159,3 +159,68 @@ def test_a_model_without_x_has_a_bound_but_cannot_be_checked():
     assert (row.exact, row.duals) == (3, {("lower", "y"): 1, "constant": 2})
     with pytest.raises(cc.InputError, match=r"no variable x\[i, j\]"):
         cc.check_model(constant)
+
+
+@pytest.mark.parametrize(
+    ("model", "keywords", "n", "costs", "kind"),
+    [
+        (own.arrival_times(), {}, 4, "zero", "solution is no cover"),
+        (own.arrival_times(), {"costs": "positive,negative"}, 4, "negative", None),
+        (own.arrival_times(1e4), {"costs": ["positive", "unequal"]}, 4, "unequal", "cover is infeasible"),
+        (own.arrival_times(1e8), {"costs": ["positive", "large"]}, 4, "large", "cover is infeasible"),
+        (own.small_sets_only, {}, 8, "positive", "solution is no cover"),
+        (own.ranks(lambda n: 10), {}, 12, "positive", "cover is infeasible"),
+    ],
+)
+def test_mistakes_that_need_odd_costs_or_more_vertices_are_found(model, keywords, n, costs, kind):
+    found = cc.check_model(model, time_limit=None, **({"sizes": [3, 4, 5]} if n == 4 else {}), **keywords)
+    assert (found.counterexample.n, found.counterexample.cost_kind) == (n, costs)
+    assert kind in (None, found.counterexample.kind)
+    assert ("The costs are:" in str(found)) == (costs != "positive")
+
+
+def test_a_model_passes_on_the_costs_that_it_is_meant_for_and_the_verdict_names_them():
+    found = cc.check_model(own.arrival_times(), sizes=[4, 5], costs=["positive", "fractional", "unequal", "large"])
+    assert found.ok
+    assert "asymmetric, of these kinds: positive, fractional, unequal, large." in str(found)
+
+
+def test_sizes_that_do_not_fit_the_time_limit_are_left_out_and_the_verdict_says_so():
+    found = cc.check_model(own.small_sets_only, time_limit=0, costs="positive")
+    assert (found.ok, found.sizes) == (True, (3, 4, 5, 6, 7))
+    assert "Sizes from 8 on were left out" in str(found)
+
+
+def test_a_model_that_refuses_some_costs_passes_with_a_note():
+    def careful(instance, problem):
+        assert instance.costs.min() > 0, "positive costs only"
+        return own.arrival_times()(instance, problem)
+
+    found = cc.check_model(careful, sizes=[4])
+    assert found.ok
+    assert [note.partition(":")[0] for note in found.notes] == [
+        "Zero costs were left out",
+        "Negative costs were left out",
+    ]
+
+
+@pytest.mark.parametrize("how", ["rows", "variable"])
+def test_x_in_both_orders_is_read_as_edges_if_the_two_are_equal(how):
+    found = cc.check_model(own.mirrored(how), sizes=range(3, 7))
+    assert (found.ok, found.symmetric) == (True, True)
+    without_sets = own.changed(own.mirrored(how), lambda m: [r.deactivate() for r in m.rows.values() if not r.equality])
+    assert len(cc.check_model(without_sets, sizes=[6]).counterexample.cycles) == 2
+
+
+def test_a_counterexample_shows_its_loops():
+    def with_loops(instance, problem):
+        n, model = instance.n, pyo.ConcreteModel()
+        model.x = pyo.Var(range(n), range(n), domain=pyo.Binary)
+        model.cost = pyo.Objective(expr=sum(instance.costs[i, j] * model.x[i, j] for i, j in model.x if i != j))
+        model.out = pyo.Constraint(range(n), rule=lambda m, v: sum(m.x[v, :]) == 1)
+        model.into = pyo.Constraint(range(n), rule=lambda m, v: sum(m.x[:, v]) == 1)
+        return model
+
+    found = cc.check_model(with_loops, sizes=[3]).counterexample
+    assert found.x[0, 0] == 1
+    assert "it uses the loop x[0,0]" in str(found)

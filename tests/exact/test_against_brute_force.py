@@ -34,7 +34,7 @@ def assert_is_optimum(instance, result, best):
     maximize = result.problem.maximize
     value = instance.cost_of(result.cycles)
     assert result.status == "optimal"
-    assert abs(value - best) <= optimality_tolerance(instance, value, maximize)
+    assert abs(value - best) <= optimality_tolerance(instance, value, maximize, result.cycles)
     assert result.bound >= best if maximize else result.bound <= best
 
 

@@ -54,5 +54,6 @@ def test_a_wrong_answer_from_the_lp_solver_discards_no_cover(lie, monkeypatch):
         instance = instance_of("whole", seed, 7)
         result = solve_with("branch-and-cut", instance, patched=seed % 2 == 0)
         assert result.status != "infeasible"
-        assert cc.verify(instance, result).complete
+        verdict = cc.verify(instance, result)
+        assert (verdict.ok, verdict.unchecked) == (True, ())
         assert result.bound <= best_k_cover(instance.costs, 1)

@@ -6,6 +6,7 @@ The checker trusts none of the proof's numbers: any multipliers give a valid bou
     network    the graph, with costs as integers that never exceed the true ones
     box        the variables, and the range of each at one node of the tree
     rows       the rows that every cover satisfies, built here from short descriptions
+    user_cuts  the rows that follow from the user's own
     steps      weak duality: the bound that some multipliers give within a box
     check      the walk through the tree, which must end with every leaf pruned
 """

@@ -14,6 +14,7 @@ from cyclecover.certificates.tree.box import Box
 from cyclecover.certificates.tree.network import Network, network_of
 from cyclecover.certificates.tree.rows import Row, UserRow
 from cyclecover.certificates.tree.steps import DualisedRow, ProofStep, apply_step
+from cyclecover.certificates.tree.user_cuts import conflict_row, conflict_work, tightened
 from cyclecover.certificates.user_rows import UserSystem
 from cyclecover.instance import Instance
 from cyclecover.problem import Problem
@@ -71,6 +72,7 @@ class _ProofReader:
     def __init__(self, network: Network, listed: list[Any], own: UserSystem, allowance: Allowance):
         self.network, self.listed, self.own, self.allowance = network, listed, own, allowance
         self.degrees = network.size * (2 if network.directed else 1)
+        self._conflicts: dict[int, Row] = {}
         self.row = lru_cache(maxsize=2000)(self._row)
 
     def step(self, data: Any) -> ProofStep:
@@ -99,9 +101,19 @@ class _ProofReader:
         match items(self.listed[place - self.degrees]):
             case ["halved", earlier]:
                 return self._halved(integers(earlier, place))
-            case ["user", which, factor]:
+            case ["user" | "tightened" as kind, which, factor]:
                 require(number(factor) > 0, "a user's row is scaled by a number that is not positive")
-                return self.own.row(integers([which], len(self.own.rows))[0], number(factor), self.network.size)
+                (position,) = integers([which], len(self.own.rows))
+                row = self.own.rows[position] if kind == "user" else tightened(self.own, position)[0]
+                return row.numbered(number(factor), self.network.size)
+            case ["conflict", ones, zeros, refutation]:
+                # Such a row is dear to check and small to keep, so it is checked only once.
+                if place not in self._conflicts:
+                    self.allowance.spend(conflict_work(self.own, ones, zeros, refutation))
+                    self._conflicts[place] = conflict_row(
+                        self.own, self.network.size, self.network.directed, ones, zeros, refutation
+                    )
+                return self._conflicts[place]
             case description:
                 return rows.described_row(self.network, description)
 

@@ -22,6 +22,9 @@ from cyclecover.certificates.tree.box import Box
 from cyclecover.certificates.tree.network import Integers, Network
 from cyclecover.support.arrays import FloatArray, IntArray, Link, arcs_of, edge
 
+SMALLEST_IN_LP = 1e-6
+"""An LP is not given coefficients below this share of their row's largest, since the simplex method cannot use them."""
+
 
 @dataclass(frozen=True, eq=False)
 class Row:
@@ -125,10 +128,17 @@ class UserRow:
         return np.array(list(self.singles), dtype=np.intp), ratios[:, 0], ratios[:, 1]
 
     def coefficients(self, box: Box) -> FloatArray:
-        """Return the coefficients roughly, for an LP. No proof rests on these."""
-        reduced = np.zeros(len(box.numbers), dtype=object)
-        self.dualise(box, 2**28, reduced)
-        return reduced.astype(np.float64) / 2**28
+        """Return the coefficients as doubles for an LP, without the tiniest. No proof rests on these."""
+        numbers, doubles = self._doubles
+        places, found = box.find(numbers)
+        coefficients = np.zeros(len(box.numbers))
+        coefficients[places] = doubles[found]
+        return coefficients
+
+    @cached_property
+    def _doubles(self) -> tuple[IntArray, FloatArray]:
+        doubles = np.array(list(map(float, self.singles.values())))
+        return self._tables[0], doubles * (abs(doubles) >= SMALLEST_IN_LP * abs(doubles).max(initial=0.0))
 
     def dualise(self, box: Box, multiplier: int, reduced: Integers) -> int:
         """As `Row.dualise`. No variable is negative, so the row stays true with the left rounded down, the right up."""
@@ -190,6 +200,19 @@ def lifted_row(network: Network, listed: Any, direction: Any) -> Row:
     return LiftedRow(size, len(order) - 1, order=order, direction=direction)
 
 
+def lowest_row(network: Network, listed: Any) -> Row:
+    """If all links of a path are used, its higher end is not the lowest of a component: r + Σ x ≤ the path's links.
+
+    The other rows only ever push an r up. This one is needed where a user's row would gain from an r that is too large.
+    """
+    size, path = network.size, integers(listed, network.size)
+    require(2 <= len(set(path)) == len(path), "a path in a row is too short, or repeats a node")
+    links = [arc if network.directed else edge(*arc) for arc in pairwise(path)]
+    require(all(network.most[link] <= 1 for link in links), "a path in a row has a link that can be used twice")
+    singles = {u * size + v: 1 for u, v in links} | {size * size + max(path[0], path[-1]): 1}
+    return Row(size, len(links), singles=singles)
+
+
 def forbidden_row(network: Network, listed: Any) -> Row:
     """A 2-factor with the wrong cycles is no cover, and any other 2-factor lacks two of its edges."""
     size, cycles = network.size, [integers(cycle, network.size) for cycle in items(listed)]
@@ -206,6 +229,7 @@ ROW_KINDS: dict[str, tuple[Callable[..., Row | CycleRow], int]] = {
     "subtour": (subtour_row, 1),
     "upper": (upper_row, 1),
     "lifted": (lifted_row, 2),
+    "lowest": (lowest_row, 1),
     "forbidden": (forbidden_row, 1),
     "cycles": (on_cycles.cycles_row, 0),
     "length": (on_cycles.length_row, 1),
@@ -215,8 +239,8 @@ ROW_KINDS: dict[str, tuple[Callable[..., Row | CycleRow], int]] = {
 }
 """For each kind: its function, and how many entries follow the kind in a description.
 
-Two further kinds refer to other rows, and so are not built from their description alone: see `halved_row` and
-`UserRow`.
+The other kinds refer to further rows, and so are not built from their description alone: `halved_row` here, the user's
+rows, and those in ``user_cuts``.
 """
 
 HALVABLE = ("budget", "subtour", "upper")

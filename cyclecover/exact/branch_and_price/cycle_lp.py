@@ -127,7 +127,7 @@ class CycleLP(SearchLP):
         return block
 
     def add_rows(self, found: Sequence[DescribedRow]) -> int:
-        if not found or not (new := self._lacking(found)):
+        if not found or not (new := self.lacking(found)):
             return 0
         block = np.empty((len(new), len(self._is_cycle)))
         block[:, ~self._is_cycle] = self._on_edges(new, self.columns)
@@ -224,7 +224,7 @@ class CycleLP(SearchLP):
         self.add_rows(self._rows_for_forced_edges(box))
         while True:
             self._apply_box(box)
-            solution = self._program.solve(self._clock, cutoff=stop_at, iterations=iterations)
+            solution = self._solve_program(stop_at, iterations)
             if not len(solution.primal):
                 return solution
             y, t = solution.primal[~self._is_cycle], solution.primal[self._is_cycle]

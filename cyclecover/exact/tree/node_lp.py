@@ -75,7 +75,7 @@ class NodeLP(SearchLP):
         return block[:-1]
 
     def add_rows(self, found: Sequence[DescribedRow]) -> int:
-        if not (new := self._lacking(found)):
+        if not (new := self.lacking(found)):
             return 0
         block = self.pool.block(new, self.columns)
         shifts = self._sparser(block)
@@ -134,12 +134,14 @@ class NodeLP(SearchLP):
             return
         # Only slack rows and non-basic columns can go without spoiling the basis.
         basic_columns, basic_rows = self._program.basic()
-        rows &= basic_rows[self.degrees :]
-        self._program.delete((np.flatnonzero(rows) + self.degrees).tolist())
-        self.rows = list(compress(self.rows, (~rows).tolist()))
-        self._shifts, self._row_used_at = self._shifts[~rows], self._row_used_at[~rows]
+        self._drop_rows(rows & basic_rows[self.degrees :])
         if many_columns:
             self._drop_columns(columns & ~basic_columns)
+
+    def _drop_rows(self, doomed: BoolArray) -> None:
+        self._program.delete((np.flatnonzero(doomed) + self.degrees).tolist())
+        self.rows = list(compress(self.rows, (~doomed).tolist()))
+        self._shifts, self._row_used_at = self._shifts[~doomed], self._row_used_at[~doomed]
 
     def tight_columns(self) -> IntArray:
         return self.columns[np.flatnonzero(self._column_used_at == self.pool.now)]
@@ -166,7 +168,7 @@ class NodeLP(SearchLP):
             self._lower, self._upper = lower, upper
         # The margin lets the bound pass the limit even after its multipliers are rounded.
         stop_at = math.inf if cutoff is None else cutoff + 32 * self.network.size + 1e-9 * abs(cutoff)
-        solution = self._program.solve(self._clock, cutoff=stop_at, iterations=iterations)
+        solution = self._solve_program(stop_at, iterations)
         if iterations is None and len(solution.duals):
             self._mark_use(solution)
         return solution

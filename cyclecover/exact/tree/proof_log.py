@@ -21,7 +21,7 @@ class _LoggedStep:
 
     @property
     def work(self) -> int:
-        return step_work(self.size, sum(10 if row[0] == "user" else 1 for row in self.rows)) + self.step.work
+        return step_work(self.size, sum(10 if row[0] == "tightened" else 1 for row in self.rows)) + self.step.work
 
     def prunes(self, cutoff: int | None) -> bool:
         return self.step.bound > 0 if self.step.ray else cutoff is not None and self.step.bound > cutoff

@@ -236,6 +236,8 @@ class TreeSearch:
     def _price_cut_and_branch(self, visit: _Visit) -> list[Node] | None:
         while (relaxed := self._solve_with_lazy_rows(visit)) is not None:
             if (bounded := self._lp.dual_bound(visit.box, relaxed.solution)) is None:
+                if self._lp.drop_user_rows():
+                    continue
                 return self._leave_undecided(visit.node)
             step, reduced = bounded
             if self._prunes(visit, step):
@@ -249,6 +251,9 @@ class TreeSearch:
             places, values = relaxed.places, relaxed.values
             fractional = visit.box.whole[places] & (abs(values - values.round()) > VIOLATION)
             if relaxed.solution.status != "optimal" or not fractional.any():
+                # The user's rows may be scaled too badly for doubles. Conflict rows can stand in for them at this node.
+                if self._lp.drop_user_rows():
+                    continue
                 return self._leave_undecided(visit.node)
             self._note_lp_value(visit.node, relaxed.solution.value)
             if not self._textbook:
@@ -275,6 +280,7 @@ class TreeSearch:
         if (lower > upper).any() or needs_a_removed_variable:
             return None
         self._lp.purge(_ROW_AGE, _COLUMN_AGE)
+        self._lp.takes_user_rows = True
         wanted = np.zeros(len(lower), dtype=bool)
         wanted[box.find(parent.columns)[0]] = True
         if len(lacking := self._lp.outside(wanted)):

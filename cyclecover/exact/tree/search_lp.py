@@ -8,9 +8,10 @@ import numpy as np
 
 from cyclecover.certificates.tree.box import Box
 from cyclecover.certificates.tree.network import Integers, Network
+from cyclecover.certificates.tree.rows import UserRow
 from cyclecover.clock import Clock
 from cyclecover.exact.tree.pool import CutPool
-from cyclecover.lp.highs import Program, Solution
+from cyclecover.lp.highs import LostPrecision, Program, Solution
 from cyclecover.separation.family import DescribedRow
 from cyclecover.support.arrays import BoolArray, FloatArray, IntArray
 
@@ -54,6 +55,7 @@ class SearchLP(ABC):
         self.degrees = network.size * (1 + network.directed)
         self.columns: IntArray = np.zeros(0, dtype=np.intp)
         self.rows: list[DescribedRow] = []
+        self.takes_user_rows = True
         # For each row and each column of the program, the last solve at which it was of use.
         self._row_used_at: IntArray = np.zeros(0, dtype=np.intp)
         self._column_used_at: IntArray = np.zeros(0, dtype=np.intp)
@@ -109,10 +111,32 @@ class SearchLP(ABC):
         if len(forced := self.outside(box.lower > 0)):
             self.add_columns(forced)
 
-    def _lacking(self, found: Sequence[DescribedRow]) -> list[DescribedRow]:
-        """Register rows with the pool, and return its copies of those that the LP lacks."""
+    def lacking(self, found: Sequence[DescribedRow]) -> list[DescribedRow]:
+        """Register rows with the pool, and return its copies of those that the LP lacks and would take."""
         held = set(self.rows)
-        return [each for each in self.pool.register(found) if each not in held]
+        new = [each for each in self.pool.register(found) if each not in held]
+        return new if self.takes_user_rows else [each for each in new if not isinstance(each.row, UserRow)]
+
+    def drop_user_rows(self) -> bool:
+        """Remove the user's rows, and take none until ``takes_user_rows`` is set again. Say whether there were any."""
+        doomed = np.array([isinstance(each.row, UserRow) for each in self.rows], dtype=bool)
+        self.takes_user_rows = False
+        if doomed.any():
+            self._drop_rows(doomed)
+        return bool(doomed.any())
+
+    @abstractmethod
+    def _drop_rows(self, doomed: BoolArray) -> None:
+        """Remove some of the ``rows``."""
+
+    def _solve_program(self, cutoff: float, iterations: int | None) -> Solution:
+        """Run HiGHS. If the user's rows are too much for it, that is an outcome and no fault of ours."""
+        try:
+            return self._program.solve(self._clock, cutoff=cutoff, iterations=iterations)
+        except LostPrecision:
+            if not any(isinstance(each.row, UserRow) for each in self.rows):
+                raise
+            return Solution("unknown")
 
     def _note_rows(self, new: list[DescribedRow]) -> None:
         self.rows += new

@@ -73,7 +73,7 @@ class KCycleExactRun(ExactRun):
 
     def __init__(self, task: Task, method: str) -> None:
         self.start = start = KCycleRun(task)
-        super().__init__(task, lambda cycles: task.instance.cost_of(start.as_answer(cycles)))
+        super().__init__(task, start.as_answer)
         self.method = method
         self._best_engine = "branch-and-cut"
         self._engines: list[Any] = []
@@ -173,7 +173,8 @@ class KCycleExactRun(ExactRun):
         outcome = Outcome(self.method, cycles, self.proof, search, steps=steps)
         if not self.settled and not self.task.clock.expired:
             outcome.notes.append(
-                "The costs span too many digits for double precision to close the gap; the bound is what is proven. "
+                self.why_undecided
+                or "The costs span too many digits for double precision to close the gap; the bound is what is proven. "
                 "Write a forbidden arc as inf rather than as a huge cost, or round the costs."
             )
         return outcome

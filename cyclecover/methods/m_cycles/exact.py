@@ -113,7 +113,8 @@ class _MCycleExactRun(ExactRun):
         self._search("branch-and-cut", given, _LAST_PATIENCE)
         if not (self.settled or self.clock.expired):
             self.notes.append(
-                "The search reached a limit on its size or precision before it had a proof; "
+                self.why_undecided
+                or "The search reached a limit on its size or precision before it had a proof; "
                 "these are the best cover and bound that it found."
             )
 

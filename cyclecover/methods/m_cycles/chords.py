@@ -49,11 +49,9 @@ def _light_chords(run: MCycleRun) -> None:
     if (tour := run.tour_from_capped_weights() if capped else run.patched_tour()) is None:
         run.give_up("finding a tour")
         return
-    if outcome.method == "shifted-chords":
-        with run.task.clock.stage("closing the segments"):
-            closing = close_with_shifted_chords(run.costs, tour, run.m, run.task.clock)
-    else:
-        closing = close_with_light_chords(run.costs, tour, run.m)
+    closing = _close_segments(run, tour)
+    if capped and closing.cycles is None and _edges_above_cap(run, tour) and (second := _try_true_weights(run)):
+        (tour, closing), capped = second, False
     run.record(closing=closing)
     if (cycles := closing.cycles) is None:
         _report_failure(run, tour, closing)
@@ -73,6 +71,35 @@ def _light_chords(run: MCycleRun) -> None:
         outcome.notes += _notes_on_capped_tour(run, tour)
 
 
+def _close_segments(run: MCycleRun, tour: list[int]) -> Closing:
+    if run.outcome.method != "shifted-chords":
+        return close_with_light_chords(run.costs, tour, run.m)
+    with run.task.clock.stage("closing the segments"):
+        return close_with_shifted_chords(run.costs, tour, run.m, run.task.clock)
+
+
+def _try_true_weights(run: MCycleRun) -> tuple[list[int], Closing] | None:
+    """Close the beam search's tour, for on weights far from uniform the cap hides what makes a tour easy to close.
+
+    If that fails as well, the run's steps stay those of the capped tour.
+    """
+    capped_steps = run.outcome.steps
+    run.record(capped=None)
+    if (tour := run.patched_tour()) is None or (closing := _close_segments(run, tour)).cycles is None:
+        run.outcome.steps = capped_steps
+        return None
+    run.outcome.notes.append(
+        "The tour from the capped weights has edges above the cap, and its segments could not be closed. This cover "
+        "comes from the beam search's tour on the true weights, for which nothing is proven."
+    )
+    return tour, closing
+
+
+def _edges_above_cap(run: MCycleRun, tour: list[int]) -> int:
+    cap = weight_cap(len(tour))
+    return sum(run.costs.item(arc) > cap for arc in arcs_of([tour]))
+
+
 def _notes_on_capped_tour(run: MCycleRun, tour: list[int]) -> Iterator[str]:
     n, cap = len(tour), weight_cap(len(tour))
     if (bound := failure_bound(n, run.m)) is not None:
@@ -82,7 +109,7 @@ def _notes_on_capped_tour(run: MCycleRun, tour: list[int]) -> Iterator[str]:
             f"with a probability of at most {rounded_up:g}. That is a statement about the distribution, not about "
             "this input."
         )
-    if unseen := sum(run.costs[arc] > cap for arc in arcs_of([tour])):
+    if unseen := _edges_above_cap(run, tour):
         yield (
             f"The tour was chosen without regard to weights above ln²n/n = {cap:.4g}, and {unseen} of its {n} edges "
             "weigh more. The methods best-chords and tour-split look at all weights, and may do much better."

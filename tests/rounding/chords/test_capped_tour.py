@@ -179,6 +179,17 @@ def test_a_note_says_when_the_tour_had_to_take_weights_that_it_never_saw():
     assert "40 of its 40 edges weigh more" in cc.solve(instance, m=1, method="random-chords").notes[1]
 
 
+@pytest.mark.parametrize("method", ["random-chords", "shifted-chords"])
+def test_a_blind_tour_that_cannot_be_closed_gives_way_to_one_on_the_true_weights(method):
+    places = np.random.default_rng(0).random(60) ** 4
+    costs = abs(places[:, None] - places) / np.ptp(places)
+    result = cc.solve(costs, m=3, method=method, improve=False)
+    assert is_cover(result.cycles, 60, 3)
+    assert result.steps.capped is None
+    assert "for which nothing is proven" in result.notes[0]
+    assert cc.verify(costs, result).ok
+
+
 @pytest.mark.parametrize("stage", ["2-factor", "capped 2-factor", "joining paths", "patching"])
 def test_a_stop_in_any_stage_leaves_a_greedy_cover_that_claims_nothing(stage):
     def press_ctrl_c(progress):

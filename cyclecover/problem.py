@@ -1,5 +1,6 @@
 """Which cover is wanted."""
 
+import shlex
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -135,7 +136,10 @@ class Problem:
                 "of cyclecover.rounding.directed.shortest_paths"
             )
         if self.start is not None and name_key(self.start) == name_key(self.end):
-            raise InputError(f"the path starts and ends at {self.start!r}, which is a tour; drop --start and --end")
+            raise InputError(
+                f"the path starts and ends at {self.start!r}, which is a tour; in place of --start and --end, pass "
+                f"--roots {shlex.quote(str(self.start))} (roots=[{self.start!r}] in Python)"
+            )
 
     def _link_key(self, link: tuple[Hashable, Hashable]) -> Hashable:
         return (tuple if self.m is None else frozenset)(map(name_key, link))

@@ -3,6 +3,7 @@ from fractions import Fraction
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 
 import cyclecover as cc
@@ -183,3 +184,37 @@ def test_a_cycle_costs_the_same_closed_or_not_and_a_cover_may_be_partial(cycles,
 def test_a_bad_position_or_a_missing_arc_has_no_cost(cycles, message):
     with pytest.raises(cc.InputError, match=message):
         SQUARE.cost_of(cycles)
+
+
+def sorted_places(n):
+    places = pd.DataFrame(np.random.default_rng(n).random((n, 2)) * 100, columns=["x", "y"]).sort_values("x")
+    points = places.to_numpy()
+    return places.index, np.linalg.norm(points[:, None] - points[None], axis=2).round()
+
+
+@pytest.mark.parametrize("n", [3, 8, 40])
+@pytest.mark.parametrize("diagonal", [0, np.inf, np.nan, 9999, "rounding error"])
+def test_the_diagonal_shows_whether_default_numbers_are_labels(n, diagonal, tmp_path):
+    order, costs = sorted_places(n)
+    np.fill_diagonal(costs, np.arange(n) * 1e-9 if diagonal == "rounding error" else diagonal)
+    expected = cc.Instance.from_matrix(costs).costs
+    labelled = pd.DataFrame(costs, order, order)
+    counting, reordered = pd.DataFrame(costs, index=order), labelled.sort_index(axis=1)
+    for frame in (counting, reordered, counting.fillna(0).astype("Float64")):
+        assert np.array_equal(cc.Instance.from_matrix(frame).costs, expected)
+        instance = cc.formats.as_instance(frame)
+        assert np.array_equal(instance.costs, expected)
+        assert instance.labels == tuple(order)
+    assert np.array_equal(cc.formats.as_instance(pd.DataFrame(costs, columns=order)).costs, expected)
+    counting.to_csv(tmp_path / "sorted.csv")
+    assert np.array_equal(cc.read(tmp_path / "sorted.csv", format="labelled").costs, expected)
+
+
+def test_default_numbers_are_refused_where_the_diagonal_cannot_tell_and_it_matters():
+    frame = pd.DataFrame(np.arange(1, 10).reshape(3, 3), index=[2, 0, 1])
+    for convert in (cc.Instance.from_matrix, cc.solve):
+        with pytest.raises(cc.InputError, match=r"may or may not be labels.*to_numpy\(\).*sort_index"):
+            convert(frame)
+    assert cc.Instance.from_matrix(frame.to_numpy()).costs[0, 1] == 2
+    assert cc.Instance.from_matrix(frame.sort_index().sort_index(axis=1)).costs[0, 1] == 5
+    assert cc.solve(pd.DataFrame(np.ones((3, 3)), index=[2, 0, 1])).value == 3

@@ -26,7 +26,11 @@ class ReadFlags:
         list[str] | None, Option(metavar="VALUE", help="Stands for a missing arc, as in --missing=-1. Repeatable.")
     ] = None
     columns: Annotated[
-        str | None, Option(metavar="A,B,C", help="The coordinates, or source, target and weight, by heading or number.")
+        str | None,
+        Option(metavar="A,B,C", help="The coordinates, or source, target and weight; a JSON key; or FIRST:LAST."),
+    ] = None
+    rows: Annotated[
+        str | None, Option(metavar="FIRST:LAST", help="The lines that hold the table and its header, such as 3:20.")
     ] = None
     sheet: Annotated[str | None, Option(metavar="NAME", help="A workbook's sheet, by name or number.")] = None
     distance: Annotated[

@@ -25,10 +25,11 @@ def listed_instance(
     warnings: list[str],
     *,
     benchmark: bool = False,
+    plain_zeros: bool = False,
 ) -> Instance:
     """Make an instance of listed costs, completing a triangle under ``undirected`` and adding to the warnings.
 
-    In a ``benchmark``, which is a TSPLIB file, arcs that truly cost 0 are common.
+    In a ``benchmark``, which is a TSPLIB file, arcs that truly cost 0 are common. ``plain_zeros`` are never doubted.
     """
     np.fill_diagonal(costs, np.inf)
     filler = _triangle_filler(costs)
@@ -44,10 +45,11 @@ def listed_instance(
     if not instance.complete and _lists_each_pair_once(costs):
         warnings.append("no arc has its reverse; pass --undirected if each link may be used in both directions")
     if "inf" not in options.markers:
+        # Whoever has marked some arcs as missing in another way means a 0 as a cost.
         warnings.extend(
             f"the cost {numeral(value)} occurs {_times(int((costs == value).sum()))} off the diagonal, and was read as "
             f"a real arc; pass --missing={numeral(value)} if it means that there is none, or --missing=inf if not"
-            for value in _markers(costs, instance.complete, benchmark)
+            for value in _markers(costs, instance.complete and not plain_zeros, benchmark)
         )
     return instance
 
@@ -81,14 +83,13 @@ def _lists_each_pair_once(costs: FloatArray) -> bool:
     return bool((stranded or all_pairs) and present.sum() >= n and not (present & present.T).any())
 
 
-def _markers(costs: FloatArray, complete: bool, benchmark: bool) -> Iterator[float]:
+def _markers(costs: FloatArray, doubt_zeros: bool, benchmark: bool) -> Iterator[float]:
     """Yield the costs that seem to stand for "no arc"."""
     n, finite = len(costs), np.isfinite(costs)
     least, most = float(costs.min()), float(costs.max(where=finite, initial=-np.inf))
     if n < 3 or least >= most:
         return
-    # Whoever has marked some arcs as missing in another way means a 0 as a cost.
-    if least == 0 and complete and _zeros_stand_apart(costs, benchmark):
+    if least == 0 and doubt_zeros and _zeros_stand_apart(costs, benchmark):
         yield 0.0
     if re.fullmatch(r"-(1|9{2,})", numeral(least)) and costs.min(where=costs > least, initial=np.inf) >= 0:
         yield least

@@ -5,9 +5,10 @@ import re
 from collections.abc import Iterable, Iterator
 
 from cyclecover.errors import InputError
-from cyclecover.formats.numerals import Numerals, is_numeral
+from cyclecover.formats.numerals import Numerals, is_numeral, is_pair
 from cyclecover.formats.options import ReadOptions
 from cyclecover.formats.rows import filled_rows, has_numeral
+from cyclecover.formats.selection import lines_within
 from cyclecover.formats.source import Line, Source, line_too_long
 from cyclecover.formats.tables import parse_table
 from cyclecover.instance import Instance
@@ -18,13 +19,15 @@ _QUOTED = re.compile(r'(?:"[^"]*")+')
 
 def parse_text(source: Source, name: str, options: ReadOptions) -> Instance:
     """Read a table of delimited text."""
-    lines = source.preview()
-    if hint := re.fullmatch(r'(?i)\s*"?sep=(.)"?[,; ]*', lines[0].text):
-        next(source.lines())
-    separator = hint[1] if hint and hint[1] != '"' else _separator(lines, options.decimal)
+    if hint := re.fullmatch(r'(?i)\s*"?sep=(.)"?[,; ]*', source.preview()[0].text):
+        next(source.lines)
+    # Lines outside the rows must have no say in the separator, and may hold unclosed quotes.
+    if options.rows:
+        source.lines = lines_within(source.lines, source, options.row_span)
+    separator = source.separator = hint[1] if hint and hint[1] != '"' else _separator(source.preview(), options.decimal)
     # Spreadsheets that group thousands with points separate columns with semicolons or tabs.
     numerals = Numerals(options.decimal, options.markers, points_are_decimal=separator not in ";\t")
-    return parse_table(filled_rows(_records(source.lines(), separator)), source, name, options, numerals)
+    return parse_table(filled_rows(_records(source.lines, separator)), source, name, options, numerals)
 
 
 def _separator(lines: list[Line], decimal: str | None) -> str:
@@ -41,7 +44,9 @@ def _separator(lines: list[Line], decimal: str | None) -> str:
         plausible = [
             cells
             for cells in rows
-            if len(cells) > 1 and has_numeral(cells) and not any(cell.endswith((",", ";")) for cell in cells[:-1])
+            if len(cells) > 1
+            and (has_numeral(cells) or (cells[0] and any(map(is_pair, cells))))
+            and not any(cell.endswith((",", ";")) for cell in cells[:-1])
         ]
         if 2 * len(plausible) > len(rows):
             return separator

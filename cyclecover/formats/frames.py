@@ -11,12 +11,12 @@ from cyclecover.errors import InputError
 from cyclecover.formats.npy import array_instance
 from cyclecover.formats.numerals import Numerals, numeral
 from cyclecover.formats.options import ReadOptions
-from cyclecover.formats.rows import filled_rows, in_rows
+from cyclecover.formats.rows import HEADER_LINE, filled_rows, in_rows
 from cyclecover.formats.source import Source
 from cyclecover.formats.tables import parse_table
 from cyclecover.formats.vertex_names import Held
 from cyclecover.instance import Instance
-from cyclecover.support.column_names import column_order, counts
+from cyclecover.support.column_names import column_order, counts, with_settled_axes
 
 _NAMES_END = 12
 """In a wider frame, only this many columns are expected to hold names, which spares the rest a slow wrapper."""
@@ -26,8 +26,10 @@ def frame_instance(frame: Any, options: ReadOptions, warnings: list[str]) -> Ins
     """Read a matrix, an edge list or points. Labels stay the objects that the frame holds."""
     if {"", "nan"} & {marker.casefold() for marker in options.markers}:
         options = replace(options, missing=(*options.markers, "", "nan"))
-    if options.format in (None, "matrix", "labelled") and (instance := _plain_matrix(frame, options, warnings)):
-        return instance
+    if options.format in (None, "matrix", "labelled") and not (options.chosen or options.distance or options.rows):
+        frame = with_settled_axes(frame)
+        if instance := _plain_matrix(frame, options, warnings):
+            return instance
     source = Source(io.BytesIO())
     levels = 0 if _is_default(frame.index) else frame.index.nlevels
     headings = [str(column) for column in frame.columns]
@@ -46,7 +48,7 @@ def frame_instance(frame: Any, options: ReadOptions, warnings: list[str]) -> Ins
 
 
 def _in_frame(message: str) -> str:
-    return in_rows(message.replace("line -1", "the header")).replace(" is empty;", " is empty or NaN;")
+    return in_rows(message).replace(" is empty;", " is empty or NaN;")
 
 
 def _is_default(axis: Any) -> bool:
@@ -55,7 +57,7 @@ def _is_default(axis: Any) -> bool:
 
 def _plain_matrix(frame: Any, options: ReadOptions, warnings: list[str]) -> Instance | None:
     """Take the short way for a square of numbers with the same labels on both axes."""
-    if options.chosen or options.distance or (order := column_order(frame)) is None:
+    if (order := column_order(frame)) is None:
         return None
     if any(dtype.kind not in "fiu" or not isinstance(dtype, np.dtype) for dtype in frame.dtypes):
         return None
@@ -65,8 +67,7 @@ def _plain_matrix(frame: Any, options: ReadOptions, warnings: list[str]) -> Inst
     if gaps or (frame.dtypes.nunique() > 1 and (np.abs(values[np.isfinite(values)]) >= 2**53).any()):
         return None
     named = not (_is_default(frame.index) and _is_default(frame.columns))
-    options = replace(options, format="matrix") if named else options
-    return array_instance(values, "table", options, warnings, frame.index.tolist())
+    return array_instance(values, "table", options, warnings, frame.index.tolist(), named=named)
 
 
 def _records(frame: Any, levels: int) -> Iterator[tuple[int, list[str]]]:
@@ -74,9 +75,9 @@ def _records(frame: Any, levels: int) -> Iterator[tuple[int, list[str]]]:
     if levels or not _is_default(frame.columns):
         names = [_cell(name) for name in frame.index.names[:levels]]
         if levels == 2 and not any(names) and frame.shape[1] == 1:
-            yield -1, ["source", "target", "weight"]
+            yield HEADER_LINE, ["source", "target", "weight"]
         elif not _is_default(frame.columns) or column_order(frame) is not None:
-            yield -1, names + [_cell(column) for column in frame.columns]
+            yield HEADER_LINE, names + [_cell(column) for column in frame.columns]
     absent = np.asarray(frame.isna())
     for number, (index, *values) in enumerate(frame.itertuples(name=None)):
         labels = [] if not levels else [index] if levels == 1 else index

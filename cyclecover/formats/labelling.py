@@ -35,12 +35,12 @@ def without_index(table: Table) -> Table:
         return table
     if top_matches_side(table) and not _heads_an_index(header.cells[1]):
         return table
-    cornerless = len(header.cells) == table.width - 1 and _are_names(header.cells) and header.cells[0] != "#"
+    cornerless = len(header.cells) == table.width - 1 and are_names(header.cells) and header.cells[0] != "#"
     if not cornerless and not (_heads_an_index(header.cells[0]) and all(header.cells[1:])):
         return table
     if table.options.format == "unlabelled" or not all(is_numeral(row.cells[0]) for row in body):
         return table
-    rest = table.mapped(lambda row: row if cornerless and row.line == header.line else row.without(1))
+    rest = table.mapped(lambda row: row if cornerless and row.line == header.line else row.without(1), table.width - 1)
     if not (counts(row.cells[0] for row in body) or top_matches_side(rest)):
         return table
     # A matrix without names may have a blank diagonal, and then costs that happen to count.
@@ -89,10 +89,10 @@ def _all_numeric_off_diagonal(body: list[list[str]]) -> bool:
 
 def _text_labelling(table: Table) -> Labelling:
     """Find names that are words. The corner tells nothing, since a diagonal entry may hold anything."""
-    return Labelling(_are_names(table.preview[0].cells), _are_names([row.cells[0] for row in table.preview]))
+    return Labelling(are_names(table.preview[0].cells), are_names([row.cells[0] for row in table.preview]))
 
 
-def _are_names(cells: list[str]) -> bool:
+def are_names(cells: list[str]) -> bool:
     """A lone word, a repeated one, or words such as NaN, are bad costs, to be refused in their place."""
     words = [not (is_numeral(cell) or is_placeholder(cell) or cell.casefold() == "-inf") for cell in cells]
     distinct = {cell for cell, word in zip(cells, words, strict=True) if word}

@@ -1,5 +1,6 @@
 """Tables that hold a square matrix, with names along the top, down the side, both or neither."""
 
+import re
 from array import array
 
 import numpy as np
@@ -9,38 +10,45 @@ from cyclecover.formats.cost_warnings import has_ids_in_border, listed_instance,
 from cyclecover.formats.labelling import Labelling
 from cyclecover.formats.rows import Table, TableRow
 from cyclecover.formats.source import quoted
+from cyclecover.formats.totals import names_totals, totals_doubt
 from cyclecover.formats.vertex_names import DistinctNames, loose_spelling, spelling
 from cyclecover.instance import Instance
+from cyclecover.support.column_names import counts, plainer_diagonal
 from cyclecover.support.conversion import check_vertex_count
 
 
 def parse_matrix(table: Table, labelling: Labelling, name: str) -> Instance:
     """Read a matrix. Where both have names, rows are matched to columns by name and may come in any order."""
-    first = table.preview[0]
+    first, options = table.preview[0], table.options
+    if all(labelling) and _has_default_heading(table):
+        next(table.rows)
+        labelling = Labelling(top=False, side=True)
     columns = _Columns(next(table.rows), table, labelling.side) if labelling.top else None
     n = len(columns.names) if columns else table.width - labelling.side
     check_vertex_count(n, table.options.max_vertices)
     because = f"line {first.line} names {n} columns" if columns else "in the other rows"
     side, order, values = DistinctNames(), list[int](), array("d")
-    diagonal: list[float] = []
+    diagonal, lines = list[float](), [first.line]
     for row in table.rows:
         if len(order) == n:
-            raise _not_square(row.line, "more", n, labelling)
+            totals = options.rows_flag(last=lines[-1]) if names_totals(row.cells[0]) else ""
+            raise _not_square(row.line, "more", n, labelling, totals)
         vertex = len(order)
         if labelling.side:
             label = side.add(row.cells[0], row.line)
             vertex = columns.position(label, row.line, order) if columns else vertex
         values.frombytes(_costs(table, row, vertex, n, labelling.side, columns, because))
-        diagonal += map(table.numerals.glance, row.cells[vertex + labelling.side :][:1])
+        diagonal += map(table.numerals.glance, row.pick([vertex + labelling.side]))
         order.append(vertex)
         table.source.accept(n)
-        first = row
+        lines.append(row.line)
     if len(order) < n:
-        raise _not_square(first.line, str(len(order)), n, labelling)
+        totals = first.columns_flag(n - 1 + labelling.side) if names_totals(first.cells[-1]) else ""
+        raise _not_square(lines[-1], str(len(order)), n, labelling, totals)
     table.numerals.finish()
     matrix = np.frombuffer(values).reshape(n, n)
     if order != sorted(order):
-        matrix = matrix[np.argsort(order)]
+        matrix, diagonal = matrix[np.argsort(order)], [diagonal[row] for row in np.argsort(order)]
     np.fill_diagonal(matrix, np.inf)
     warnings, format = table.source.assumptions, table.options.format
     if format is None and not all(labelling):
@@ -54,8 +62,21 @@ def parse_matrix(table: Table, labelling: Labelling, name: str) -> Instance:
     labels = (
         [side.names[row] for row in np.argsort(order)] if labelling.side else columns.names if columns else range(n)
     )
+    outermost = f"pass {options.rows_flag(last=lines[-2])} {first.columns_flag(n - 1 + labelling.side)}"
+    remedy = outermost if order[-1] == n - 1 and not table.indexed else "delete them"
+    warnings += totals_doubt(matrix, diagonal, labels, remedy, insisted=format is not None)
     table.source.read_as.append("labelled matrix" if any(labelling) else "matrix without names")
     return listed_instance(matrix, labels, name, table.options, warnings)
+
+
+def _has_default_heading(table: Table) -> bool:
+    """Whether 0, 1, 2 along the top only counts the columns of a sorted data frame, as the diagonal shows."""
+    header, *body = table.preview
+    if not (counts(header.cells[1:], [0]) and all(re.fullmatch("[0-9]{1,9}", row.cells[0]) for row in body)):
+        return False
+    by_position = [table.numerals.glance(*row.pick([at + 1])) for at, row in enumerate(body)]
+    by_label = [table.numerals.glance(*row.pick([int(row.cells[0]) + 1])) for row in body]
+    return bool(body) and plainer_diagonal(by_position, by_label) == "position"
 
 
 def _costs(
@@ -75,12 +96,10 @@ def _costs(
     return table.numerals.read(cells, place).tobytes()
 
 
-def _not_square(line: int, rows: str, n: int, labelling: Labelling) -> InputError:
-    other = (
-        ""
-        if labelling == (True, True)
-        else ", or say what the table is: --format labelled, points or edges, or --columns"
-    )
+def _not_square(line: int, rows: str, n: int, labelling: Labelling, without_totals: str) -> InputError:
+    other = "" if all(labelling) else ", or say what the table is with --format or --columns"
+    if without_totals:
+        other = f", or pass {without_totals} to leave out the totals"
     return InputError(
         f"line {line}: expected {n} rows for {n} columns, and found {rows}; make the matrix square{other}"
     )

@@ -16,6 +16,7 @@ from cyclecover.formats.cost_warnings import listed_instance, varied_diagonal
 from cyclecover.formats.options import ReadOptions, marker_value
 from cyclecover.formats.point_list import point_instance
 from cyclecover.formats.source import NPY_MAGIC, Source
+from cyclecover.formats.totals import totals_doubt
 from cyclecover.instance import Instance
 from cyclecover.support.conversion import check_vertex_count, cost_matrix, counting_column, point_array
 
@@ -59,9 +60,14 @@ def array_instance(
     labels: Sequence[Hashable] | None = None,
     *,
     owned: bool = False,
-    check_diagonal: bool = True,
+    named: bool = False,
+    in_program: bool = False,
 ) -> Instance:
-    """Make an instance of a square array, or on request of one point a row. An ``owned`` array may be overwritten."""
+    """Make an instance of a square array, or on request of one point a row. An ``owned`` array may be overwritten.
+
+    A bare array ``in_program`` is often random, so neither a varied diagonal nor a zero is cause for doubt. Nor is the
+    diagonal where rows and columns are ``named`` alike.
+    """
     if options.format == "points" or options.distance:
         points = point_array(values, options.max_vertices)
         notes += counting_column(points)
@@ -69,13 +75,17 @@ def array_instance(
     if options.format not in (None, "matrix", "unlabelled", "npy") and labels is None:
         raise InputError(f"an array is a matrix or points, and not {options.format}; drop --format")
     numeric = type(values) is np.ndarray and values.ndim == 2 and values.dtype.kind in "fiu"
-    diagonal = np.diagonal(values).tolist() if numeric and check_diagonal and options.format is None else []
+    diagonal = np.diagonal(values).tolist() if numeric else []
     if options.markers:
         values = _without_markers(values, options.markers)
     usable = owned and values.dtype == np.float64 and values.flags.c_contiguous
     costs = values if usable else cost_matrix(values, options.max_vertices)
-    notes += varied_diagonal(diagonal, costs)
-    return listed_instance(costs, labels or range(len(costs)), name, options, notes)
+    labels = labels or range(len(costs))
+    if diagonal and not in_program:
+        np.fill_diagonal(costs, np.inf)
+        notes += totals_doubt(costs, diagonal, labels, "drop them", insisted=options.format is not None)
+        notes += varied_diagonal(diagonal, costs) if options.format is None and not named else []
+    return listed_instance(costs, labels, name, options, notes, plain_zeros=in_program)
 
 
 def _without_markers(values: Any, markers: Sequence[str]) -> Any:

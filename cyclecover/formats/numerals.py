@@ -16,6 +16,8 @@ from cyclecover.support.conversion import LARGEST_COST, LARGEST_EXACT_INTEGER, e
 
 _INFINITY = frozenset({"inf", "+inf", "infinity", "+infinity", "∞", "+∞"})
 _PLACEHOLDERS = frozenset({"", "-", "--", "–", "—", "nan", "na", "n/a", "#n/a", "null", "none"})
+_NO_ARC = re.compile(r"[^\w{}\[\]']{1,9}|x+|m|no|nil|-inf(inity)?|missing|closed|blocked|forbidden")
+_PAIR = re.compile(r"\(?([-+−]?[0-9]+(?:\.[0-9]+)?) *, *([-+−]?[0-9]+(?:\.[0-9]+)?)\)?")
 _HUGE = "name it with --missing if it means no arc"
 _GAPS = " \u00a0\u202f\u2009'’"
 
@@ -43,6 +45,18 @@ def is_numeral(text: str) -> bool:
 def is_placeholder(text: str) -> bool:
     """Whether the text is what people and programs put where they have no number."""
     return len(text) < 5 and _tidy(text) in _PLACEHOLDERS
+
+
+def is_pair(text: str) -> bool:
+    """Whether the text is two numbers with a comma between them, as maps give a place."""
+    return _PAIR.fullmatch(text) is not None
+
+
+def split_pair(text: str, line: int) -> list[str]:
+    """Return the two numbers of a pair."""
+    if (pair := _PAIR.fullmatch(text)) is None:
+        raise InputError(f"line {line}: the point is {quoted(text)}; write two numbers, such as 50.11,8.68")
+    return list(pair.groups())
 
 
 def numeral(value: float) -> str:
@@ -117,16 +131,18 @@ class Numerals:
         marks = [mark for mark, spelling in _SPELLING.items() if spelling.fullmatch(text)]
         if not marks:
             found = f"{quoted(written)}, which is not a number" if text else "empty"
-            flag = quoted(written) if text else '""'
-            raise InputError(f"{place()} is {found}; write a plain number, or pass --missing={flag} if it means no arc")
+            remedy = "write a plain number"
+            # Any other word is more likely a name in the wrong place, which must not be turned into a missing arc.
+            if is_placeholder(text) or _NO_ARC.fullmatch(text):
+                marker = quoted(written) if text else '""'
+                remedy += f", or pass --missing={marker} if it means no arc"
+            raise InputError(f"{place()} is {found}; {remedy}")
         present = [mark for mark in ".," if mark in text]
         if present and not self._given:
             mark = marks[0] if len(marks) == 1 else present[0]
             self._learn(mark, len(marks) == 1, lambda: f"{place()} is {quoted(written)}")
         elif present and self._mark not in marks:
-            raise InputError(
-                f"{place()} is {quoted(written)}, but the decimal mark is '{self._mark}'; correct it or --decimal"
-            )
+            raise InputError(f"{place()} is {quoted(written)}, but the decimal mark is '{self._mark}'; use one mark")
         mark = self._mark or "."
         digits = re.sub(f"[^0-9e+{mark}-]", "", text).replace(mark, ".")
         value = float(digits)

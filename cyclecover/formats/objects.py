@@ -12,14 +12,12 @@ from cyclecover.errors import InputError, warn
 from cyclecover.formats.cost_warnings import listed_instance
 from cyclecover.formats.frames import frame_instance
 from cyclecover.formats.npy import array_instance
-from cyclecover.formats.options import Columns, Missing, ReadOptions, marker_value
+from cyclecover.formats.options import Columns, Missing, ReadOptions, marker_value, with_keywords
 from cyclecover.instance import Instance
 from cyclecover.problem import require_symmetric
 from cyclecover.support import conversion
 from cyclecover.support.column_names import is_frame
 from cyclecover.support.conversion import MAX_VERTICES
-
-_KEYWORDS = " (in Python, each flag is a keyword of cyclecover.formats.as_instance)"
 
 
 def as_instance(
@@ -32,6 +30,7 @@ def as_instance(
     columns: Columns = None,
     distance: str | None = None,
     max_vertices: int = MAX_VERTICES,
+    rows: str | None = None,
 ) -> Instance:
     """Return an instance as it is, and convert any other data, keeping its labels.
 
@@ -42,15 +41,15 @@ def as_instance(
         sparse matrix, in which what is not stored is missing; ``{(tail, head): cost}``; or ``{tail: {head: cost}}``.
     maximize
         Whether the best of a multigraph's parallel links is the dearest, and not the cheapest.
-    format, undirected, missing, columns, distance, max_vertices
-        As for `read`. An instance or a graph takes none but the last.
+    format, undirected, missing, columns, distance, max_vertices, rows
+        As for `read`. A data frame's rows count from 0. An instance or a graph takes only ``max_vertices``.
 
     Examples
     --------
     >>> as_instance({("a", "b"): 2, ("b", "a"): 5}).labels
     ('a', 'b')
     """
-    options = ReadOptions(format, undirected, None, None, max_vertices, missing, columns, None, distance)
+    options = ReadOptions(format, undirected, None, None, max_vertices, missing, columns, None, distance, rows)
     if isinstance(data, Instance) or hasattr(data, "is_directed"):
         if options != ReadOptions(max_vertices=max_vertices):
             raise InputError("an instance or a graph is taken as it is; drop the keywords that say how to read it")
@@ -62,10 +61,18 @@ def as_instance(
         if undirected:
             require_symmetric(instance, "--undirected", "correct the cost, or drop --undirected")
     except InputError as error:
-        raise InputError(f"{error}{_KEYWORDS * ('--' in str(error))}") from None
+        raise InputError(_with_own_keywords(str(error))) from None
     for note in notes:
-        warn(note + _KEYWORDS * ("--" in note))
+        warn(_with_own_keywords(note))
     return instance
+
+
+def _with_own_keywords(message: str) -> str:
+    """Say whose keywords a message names, since ``solve`` and others pass their data here and take none of them."""
+    reworded = with_keywords(message)
+    if reworded == message:
+        return message
+    return f"{reworded} (give keywords to cyclecover.formats.as_instance, and use its result in place of the data)"
 
 
 def _converted(data: Any, options: ReadOptions, notes: list[str]) -> Instance:
@@ -76,6 +83,7 @@ def _converted(data: Any, options: ReadOptions, notes: list[str]) -> Instance:
         )
     if is_frame(data):
         return frame_instance(data, options, notes)
+    options.refuse("anything but a data frame", "rows")
     if options.format == "points" or options.distance:
         return array_instance(data, "points", options, notes, list(data) if isinstance(data, Mapping) else None)
     options.refuse("anything but a data frame", "columns")
@@ -83,8 +91,7 @@ def _converted(data: Any, options: ReadOptions, notes: list[str]) -> Instance:
         data = conversion.sparse_matrix(data, options.max_vertices)
     elif hasattr(data, "items"):
         return _from_arcs(data, options, notes)
-    # A random matrix is ordinary in a program, so its varied diagonal is no cause for doubt.
-    return array_instance(data, "matrix", options, notes, check_diagonal=False)
+    return array_instance(data, "matrix", options, notes, in_program=True)
 
 
 def _from_arcs(data: Any, options: ReadOptions, notes: list[str]) -> Instance:

@@ -1,6 +1,8 @@
 """The keywords that say how to read a file or a Python object."""
 
 import math
+import re
+import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -11,13 +13,21 @@ from cyclecover.errors import InputError
 from cyclecover.problem import whole_number
 from cyclecover.support.conversion import MAX_VERTICES
 
-FORMATS = ("tsplib", "matrix", "labelled", "unlabelled", "edges", "points", "npy")
+MATRIX_FORMATS = ("matrix", "labelled", "unlabelled")
+FORMATS = ("tsplib", *MATRIX_FORMATS, "edges", "points", "npy")
 """The values of ``format``. ``labelled`` and ``unlabelled`` are the two kinds of ``matrix``."""
 
 DISTANCE_NAMES = ("euclidean", "great-circle")
 
 Missing = str | float | None | Sequence[str | float | None]
 Columns = str | Sequence[str | int] | None
+
+_RANGE = re.compile(r"\s*([0-9]{0,9})\s*:\s*([0-9]{0,9})\s*")
+_FLAG = re.compile(
+    r"(?<![^ ])--(?:(?P<keyword>format|distance|missing|decimal|sheet|columns|rows)[ =]"
+    rf"(?P<value>'[^']*'|\"\"|[-\d:][-+\w.:,]*(?<![.,])|(?:{'|'.join((*FORMATS, *DISTANCE_NAMES, 'inf'))})\b)"
+    r"|(?P<alone>format|distance|missing|decimal|sheet|columns|rows|encoding|undirected|max-vertices)\b)"
+)
 
 
 @dataclass(frozen=True)
@@ -33,6 +43,7 @@ class ReadOptions:
     columns: Columns = None
     sheet: str | int | None = None
     distance: str | None = None
+    rows: str | None = None
 
     def __post_init__(self) -> None:
         if self.format is not None and self.format not in FORMATS:
@@ -56,6 +67,23 @@ class ReadOptions:
             if not columns or not all(columns) or len(set(columns)) < len(columns):
                 raise InputError(f"the columns are {self.columns!r}; name each once, as in from,to,km")
             object.__setattr__(self, "columns", columns)
+        if self.rows is not None and not (isinstance(self.rows, str) and _span(self.rows)):
+            raise InputError(f"the rows are {self.rows!r}; give the first and the last, as in '3:20' or '3:'")
+
+    @property
+    def row_span(self) -> range:
+        """The numbers of the rows to read."""
+        return _span(self.rows or ":")
+
+    @property
+    def column_span(self) -> range:
+        """The numbers of the columns to read if ``columns`` is FIRST:LAST, and otherwise none."""
+        return _span(self.chosen[0], 1) if len(self.chosen) == 1 else range(0)
+
+    def rows_flag(self, first: int | None = None, last: int | None = None) -> str:
+        """Return the flag that moves one end of the rows to read."""
+        old_first, _, old_last = (self.rows or ":").replace(" ", "").partition(":")
+        return f"--rows {old_first if first is None else first}:{old_last if last is None else last}"
 
     @property
     def markers(self) -> tuple[str, ...]:
@@ -72,6 +100,31 @@ class ReadOptions:
         for keyword in keywords:
             if getattr(self, keyword) is not None:
                 raise InputError(f"--{keyword} does not apply to {what}; drop it")
+
+
+def _span(text: str, least: int = 0) -> range:
+    """Read FIRST:LAST, which includes both, and of which either may be left out. Other text gives no numbers."""
+    ends = _RANGE.fullmatch(text)
+    return range(max(int(ends[1] or 0), least), int(ends[2]) + 1 if ends[2] else sys.maxsize) if ends else range(0)
+
+
+def with_keywords(message: str) -> str:
+    """Reword a message for Python, where each flag for reading is a keyword.
+
+    Examples
+    --------
+    >>> with_keywords("pass --undirected, --missing=-1 or --format edges, or name them with --columns")
+    "pass undirected=True, missing=-1 or format='edges', or name them with columns="
+    """
+
+    def keyword(flag: re.Match[str]) -> str:
+        if flag["alone"]:
+            return "undirected=True" if flag["alone"] == "undirected" else f"{flag['alone'].replace('-', '_')}="
+        value = flag["value"].strip("'\"")
+        is_number = flag["keyword"] == "missing" and re.fullmatch(r"-?[0-9.]+(e\+[0-9]+)?", value)
+        return f"{flag['keyword']}={value if is_number else repr(value)}"
+
+    return _FLAG.sub(keyword, message.replace(" (max_vertices= in Python)", ""))
 
 
 def _texts(given: Any, keyword: str) -> tuple[str, ...]:

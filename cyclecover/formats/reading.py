@@ -9,7 +9,7 @@ from cyclecover.errors import InputError, warn
 from cyclecover.formats.delimited import parse_text
 from cyclecover.formats.json_tables import looks_like_json, parse_json
 from cyclecover.formats.npy import parse_npy
-from cyclecover.formats.options import Columns, Missing
+from cyclecover.formats.options import Columns, Missing, with_keywords
 from cyclecover.formats.options import ReadOptions as ReadOptions
 from cyclecover.formats.output import PathLike
 from cyclecover.formats.source import NPY_MAGIC, Line, Source, located, opened, quoted
@@ -53,6 +53,7 @@ def read(
     columns: Columns = None,
     sheet: str | int | None = None,
     distance: str | None = None,
+    rows: str | None = None,
 ) -> Instance:
     """Read an instance from a TSPLIB, CSV, Excel, JSON or .npy file, which may be packed with gzip.
 
@@ -74,13 +75,16 @@ def read(
     missing
         A text or number that stands for a missing arc, or a list of them. ``""`` is an empty cell.
     columns
-        The coordinates, or the source, target and weight, by heading or by number from 1. In a JSON object, the key
-        of the table.
+        The coordinates, or the source, target and weight, by heading or by number from 1; or ``"FIRST:LAST"``, the
+        numbers of the columns that hold the table. In JSON, also the table's key, and the field of a cell.
     sheet
         A workbook's sheet, by name or by number from 1. By default the first visible one with numbers.
     distance
         ``"great-circle"``, in km, which a latitude and longitude header implies; or unrounded ``"euclidean"``.
         In a great circle, x is the longitude.
+    rows
+        ``"FIRST:LAST"``, the numbers of the lines or rows that hold the table and its header. Both are included, and
+        either may be left out.
 
     Raises
     ------
@@ -92,10 +96,13 @@ def read(
     InputWarning
         If the read rests on an assumption, or the file holds a likely mistake such as 99999 for a missing arc.
     """
-    options = ReadOptions(format, undirected, encoding, decimal, max_vertices, missing, columns, sheet, distance)
-    instance, assumptions, _ = parse(path, None, options)
+    options = ReadOptions(format, undirected, encoding, decimal, max_vertices, missing, columns, sheet, distance, rows)
+    try:
+        instance, assumptions, _ = parse(path, None, options)
+    except InputError as error:
+        raise InputError(with_keywords(str(error))) from None
     for assumption in assumptions:
-        warn(assumption)
+        warn(with_keywords(assumption))
     return instance
 
 
@@ -106,6 +113,10 @@ def parse(path: PathLike, content: bytes | None, options: ReadOptions) -> Readin
         if options.undirected:
             require_symmetric(instance, "--undirected", "correct the cost, or drop --undirected")
     assumptions = [located(path, assumption) for assumption in _assumptions(source, instance)]
+    if options.rows:
+        source.read_as.append(f"rows {options.rows}")
+    if options.column_span:
+        source.read_as.append(f"columns {options.chosen[0]}")
     return Reading(instance, assumptions, ", ".join(source.read_as))
 
 
@@ -116,7 +127,7 @@ def _parse_source(source: Source, stem: str, suffix: str, options: ReadOptions) 
     options.refuse("anything but an Excel workbook", "sheet")
     is_array = head.startswith(NPY_MAGIC) and format not in ("tsplib", "edges", "labelled")
     if is_array or format == "npy" or (format is None and suffix == ".npy"):
-        options.refuse("a .npy file", "columns")
+        options.refuse("a .npy file", "columns", "rows")
         return parse_npy(source, stem, options)
     # The oldest binary files have no mark of their own, and text saved by MATLAB may have the same suffix.
     if re.match(rb"MATLAB [\d.]+ MAT-file", head) or (suffix == ".mat" and b"\0\0\0\0" in head[:20]):
@@ -125,8 +136,9 @@ def _parse_source(source: Source, stem: str, suffix: str, options: ReadOptions) 
         return parse_json(source, stem, options)
     if not (preview := source.preview()):
         raise InputError("the file is empty; give a matrix, an edge list or points, with at least 2 vertices")
-    if format == "tsplib" or (format is None and (suffix in _TSPLIB_SUFFIXES or looks_like_tsplib(preview))):
-        options.refuse("a TSPLIB file", "columns")
+    named_tsplib = suffix in _TSPLIB_SUFFIXES and not (options.rows or options.chosen)
+    if format == "tsplib" or (format is None and (named_tsplib or looks_like_tsplib(preview))):
+        options.refuse("a TSPLIB file", "columns", "rows")
         return parse_tsplib(source, stem, options)
     _refuse_other_languages(preview)
     return parse_text(source, stem, options)

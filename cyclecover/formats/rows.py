@@ -3,21 +3,29 @@
 import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from itertools import chain, islice
 from typing import NamedTuple
 
 from cyclecover.errors import InputError
-from cyclecover.formats.numerals import Numerals, is_numeral
+from cyclecover.formats.numerals import Numerals, is_numeral, is_pair
 from cyclecover.formats.options import ReadOptions
 from cyclecover.formats.source import Source, quoted
-from cyclecover.support.column_names import column_key, columns_called
+from cyclecover.support.column_names import column_key, columns_called, names_columns
+
+HEADER_LINE = -1
+"""The number of a header that is no row of the data: a data frame's columns, or the keys of JSON records."""
 
 
 class TableRow(NamedTuple):
-    """The cells of one row, trimmed, and without the empty ones at its end, which only ``span`` counts."""
+    """The cells of one row, trimmed, and without the empty ones at its end, which only ``span`` counts.
+
+    ``offset`` is the number of the file's columns that stand before the first cell.
+    """
 
     line: int
     cells: list[str]
     span: int = 0
+    offset: int = 0
 
     @property
     def filled(self) -> list[str]:
@@ -31,13 +39,24 @@ class TableRow(NamedTuple):
 
     def without(self, columns: int) -> "TableRow":
         """Drop the first columns."""
-        return TableRow(self.line, self.cells[columns:] or [""], self.span - columns)
+        return TableRow(self.line, self.cells[columns:] or [""], self.span - columns, self.offset + columns)
+
+    def pick(self, columns: Iterable[int]) -> list[str]:
+        """Return the cells in some columns."""
+        return [self.cells[column] if column < len(self.cells) else "" for column in columns]
 
     def padded(self, width: int, because: str) -> list[str]:
         """Return exactly ``width`` cells, or refuse a row that has more."""
-        if len(self.cells) > width:
-            raise self.wrong_count(width, because, len(self.cells))
-        return self.cells + [""] * (width - len(self.cells))
+        if len(self.cells) <= width:
+            return self.cells + [""] * (width - len(self.cells))
+        error = self.wrong_count(width, because, len(self.cells))
+        if self.cells[width]:
+            raise error
+        raise InputError(f"{error}. To leave out notes beside the table, pass {self.columns_flag(width)}")
+
+    def columns_flag(self, width: int) -> str:
+        """Return the flag that keeps this many columns of the row."""
+        return f"--columns {self.offset + 1}:{self.offset + width}"
 
     def wrong_count(self, width: int, because: str, found: int) -> InputError:
         """Return the refusal of this row's length."""
@@ -93,9 +112,29 @@ class Table:
         """The sizes that the first line announces."""
         return [] if self.count is None else stated_counts(self.count)
 
-    def mapped(self, change: Callable[[TableRow], TableRow]) -> "Table":
-        """Return a view in which each row has lost one cell. Only one of the two tables may be read."""
-        return replace(self, preview=list(map(change, self.preview)), rows=map(change, self.rows), width=self.width - 1)
+    def mapped(self, change: Callable[[TableRow], TableRow], width: int) -> "Table":
+        """Return a view with other columns. Only one of the two tables may be read."""
+        return replace(self, preview=list(map(change, self.preview)), rows=map(change, self.rows), width=width)
+
+    def column(self, position: int, skip: int = 0) -> list[str]:
+        """Return what the first rows, less ``skip`` of them, hold in a column."""
+        return [cell for row in self.preview[skip:] for cell in row.cells[position : position + 1] if cell]
+
+    def look_ahead(self) -> list[TableRow]:
+        """Return the rows, without consuming them, up to more than a list of points could have."""
+        rows = list(islice(self.rows, self.options.max_vertices + 2))
+        self.rows = chain(rows, self.rows)
+        return rows
+
+    def at_a_glance(self, row: TableRow) -> TableRow:
+        """Return a row as it counts in telling titles and headers from data, where columns are chosen.
+
+        Notes beyond an empty cell to the right of the table are dropped, and a pair such as 50.1,8.7 is a number.
+        """
+        chosen, cells = self.options.chosen, row.cells
+        if chosen and cells[self.width : self.width + 1] == [""]:
+            cells = cells[: self.width]
+        return row._replace(cells=["0" if 0 < len(chosen) < 3 and is_pair(cell) else cell for cell in cells])
 
     def warn(self, row: TableRow, message: str) -> None:
         """Record an assumption about a row."""
@@ -120,19 +159,28 @@ class Table:
         wanted = [name for name in self.options.chosen if not _is_position(name)]
         return bool(wanted) and all(_headed(row.cells, name) for name in wanted)
 
-    def chosen_columns(self, header: TableRow | None, width: int) -> list[int]:
+    def chosen_header(self) -> TableRow | None:
+        """Return the first row if it heads the chosen columns."""
+        first = self.preview[0]
+        numbered = first.pick(int(name) - 1 for name in self.options.chosen if _is_position(name) and int(name))
+        heads = self.names_chosen(first) or is_header(self.at_a_glance(first)) or names_columns(numbered)
+        return first if heads else None
+
+    def chosen_columns(self, header: TableRow | None) -> list[int]:
         """Return the positions of ``--columns``, which gives headings or numbers from 1."""
         first, chosen = self.preview[0], []
+        width = max(self.width, len(first.cells))
         for name in self.options.chosen:
             if _is_position(name):
                 found = [int(name) - 1] if 1 <= int(name) <= width else []
             else:
                 found = [] if header is None else _headed(header.cells, name)
             if len(found) != 1 or found[0] in chosen:
-                known = ", ".join(map(quoted, header.cells[:12])) + ", or " if header else ""
+                known = f"one of {', '.join(map(quoted, header.filled[:12]))}, or " if header else ""
+                inside = ". The header must be one of the --rows" if self.options.rows and header is None else ""
                 raise InputError(
                     f"line {first.line}: there is {'more than one' if found else 'no'} column {quoted(name)}; "
-                    f"give --columns {known}numbers from 1 to {width}"
+                    f"in --columns, give {known}numbers from 1 to {width}{inside}"
                 )
             chosen += found
         return chosen
@@ -161,6 +209,11 @@ def has_numeral(cells: Iterable[str]) -> bool:
     return any(map(is_numeral, cells))
 
 
+def mostly_numerals(cells: list[str]) -> bool:
+    """Whether more than half of the cells are numbers."""
+    return 2 * sum(map(is_numeral, cells)) > len(cells)
+
+
 def is_header(row: TableRow) -> bool:
     """Whether a row has words only."""
     return not has_numeral(row.cells)
@@ -168,4 +221,4 @@ def is_header(row: TableRow) -> bool:
 
 def in_rows(message: str) -> str:
     """Reword a message for data that has rows and no lines."""
-    return re.sub(r"\bline (\d+)", r"row \1", message)
+    return re.sub(r"\bline (\d+)", r"row \1", message.replace(f"line {HEADER_LINE}", "the header"))

@@ -4,9 +4,11 @@ import codecs
 import gzip
 import io
 import os
+import sys
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from itertools import chain
 from typing import NamedTuple
 
@@ -48,6 +50,15 @@ class Line(NamedTuple):
     text: str
 
 
+@dataclass
+class Extent:
+    """The rows, and the columns from 0, in which a cell would be part of the table. They narrow as it is read."""
+
+    first: int = 0
+    last: int = sys.maxsize
+    columns: Container[int] = range(sys.maxsize)
+
+
 def quoted(text: str) -> str:
     """Show a piece of a file in a message."""
     return f"'{printable(text if len(text) <= 40 else text[:37] + '...')}'"
@@ -76,10 +87,14 @@ class Source:
     ----------
     head
         The first bytes, after unpacking.
+    lines
+        The lines not yet consumed.
     assumptions
         Sentences that parsers add, to be issued as warnings if the read succeeds.
     read_as
         Phrases that parsers add, which say how they read the file.
+    extent, separator
+        Where the table stands in the file, and what stands between its cells if it is delimited text.
     guessed_encoding
         Whether the text was not UTF-8 and was taken for the commonest legacy code page.
     generosity
@@ -93,16 +108,24 @@ class Source:
             self.head = stream.read(_CHUNK)
         self.assumptions: list[str] = []
         self.read_as: list[str] = []
+        self.extent, self.separator = Extent(), ""
         self.guessed_encoding = False
         self.generosity = 1
         self._stream = stream
         self._encoding = encoding
         self._allowance = _FREE_CHARACTERS
-        self._lines = self._split_lines()
+        self.lines = self._split_lines()
 
     def accept(self, values: int) -> None:
         """Record that the parser has used this many more values."""
-        self._allowance += _CHARACTERS_PER_VALUE * self.generosity * values
+        self._allowance += self._earnings(values)
+
+    def excuse(self, values: int) -> None:
+        """Record values that the user asked to leave out. They pay for their own text, and save nothing up."""
+        self._allowance = max(self._allowance, min(self._allowance + self._earnings(values), _FREE_CHARACTERS))
+
+    def _earnings(self, values: int) -> int:
+        return _CHARACTERS_PER_VALUE * self.generosity * values
 
     def forfeit(self) -> None:
         """Give up what has been saved, for a parser that would hold all the next row's text in memory."""
@@ -121,19 +144,15 @@ class Source:
         """Yield the unpacked bytes."""
         return chain([self.head], iter(lambda: self._stream.read(_CHUNK), b""))
 
-    def lines(self) -> Iterator[Line]:
-        """Yield the lines not yet consumed."""
-        return self._lines
-
     def preview(self) -> list[Line]:
         """Return the first few dozen lines without consuming them."""
         lines, size = [], 0
-        for line in self._lines:
+        for line in self.lines:
             lines.append(line)
             size += len(line.text)
             if len(lines) == 60 or size > _LONGEST_LINE:
                 break
-        self._lines = chain(list(lines), self._lines)
+        self.lines = chain(list(lines), self.lines)
         return lines
 
     def text(self, most: int) -> str:

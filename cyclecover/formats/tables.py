@@ -1,20 +1,14 @@
-"""Which kind of table some rows make. Where two readings are plausible, the user is asked.
-
-These make no difference: commas, semicolons, tabs, bars or spaces between cells; a ``sep=;`` line; title rows, blank
-lines and empty columns around the table; the row numbers that pandas and R write; the order and case of a header, and
-units in brackets; spaces around a name; decimal commas; line ends; and UTF-8, UTF-16 or UTF-32, with or without a
-byte-order mark.
-
-A first line may give the number of vertices, or of vertices and edges. It is checked, and stands in for a header.
-"""
+"""Which kind of table some rows make. Where two readings are plausible, the user is asked."""
 
 from collections import Counter
 from collections.abc import Iterator
-from itertools import chain, islice
+from dataclasses import replace
 
 from cyclecover.errors import InputError
+from cyclecover.formats.advice import follow_extent, further_advice
 from cyclecover.formats.edge_list import parse_edges
 from cyclecover.formats.labelling import (
+    are_names,
     find_labelling,
     has_even_diagonal,
     plainly_a_matrix,
@@ -23,33 +17,57 @@ from cyclecover.formats.labelling import (
 )
 from cyclecover.formats.matrix_table import parse_matrix
 from cyclecover.formats.numerals import Numerals, is_numeral
-from cyclecover.formats.options import ReadOptions
+from cyclecover.formats.options import MATRIX_FORMATS, ReadOptions
 from cyclecover.formats.point_list import parse_points
 from cyclecover.formats.rows import Table, TableRow, has_numeral, is_header
+from cyclecover.formats.selection import cells_within, lines_within, with_columns
 from cyclecover.formats.source import Source, quoted
-from cyclecover.formats.table_search import begin_table, without_surroundings
+from cyclecover.formats.table_search import begin_table, unwrapped, without_surroundings
 from cyclecover.formats.triangles import find_triangle, parse_triangle
 from cyclecover.instance import Instance
 from cyclecover.support.column_names import counts, is_id, is_plain_header, names_columns
+
+_WIDEST_LIST = 50
+"""Columns of names are looked for only this far, which spares a wide matrix the search."""
 
 
 def parse_table(
     rows: Iterator[TableRow], source: Source, name: str, options: ReadOptions, numerals: Numerals
 ) -> Instance:
     """Read a matrix, a triangle, an edge list or points, from a text, a workbook, JSON or a data frame."""
+    if options.rows:
+        rows = lines_within(rows, source, options.row_span)
+    if options.column_span:
+        rows, options = cells_within(rows, source, options.column_span), replace(options, columns=None)
     table = begin_table(rows, source, options, numerals)
+    if options.chosen:
+        table = without_surroundings(table)
+        if options.format in MATRIX_FORMATS:
+            table = _chosen_matrix(table)
+            options = table.options
+    source.extent.first = table.preview[0].line - 1
     listed = options.format in ("edges", "points") or options.chosen or options.distance
     if not listed and "" not in options.markers and (triangle := find_triangle(table)):
         return parse_triangle(table, triangle, name)
-    table = without_surroundings(table)
+    if not options.chosen:
+        table = without_surroundings(table if listed or options.format == "labelled" else unwrapped(table))
+    follow_extent(table)
     try:
         return _parse(table, name)
     except InputError as error:
-        holes = any(min(row.span, table.width) - len(row.filled) > 1 for row in table.preview)
-        explained = listed or "" in options.markers or "--missing" in str(error)
-        if holes and not explained and not names_columns(table.preview[0].cells):
-            raise InputError(f'{error}. If an empty cell means that there is no arc, pass --missing=""') from None
-        raise
+        raise InputError(f"{error}{further_advice(table, str(error), bool(listed))}") from None
+
+
+def _chosen_matrix(table: Table) -> Table:
+    """Return the chosen columns as a table, with the first column too if it holds their names."""
+    header = table.chosen_header()
+    chosen = table.chosen_columns(header)
+    named = 0 not in chosen and table.options.format != "unlabelled" and _head_rows_too(table, header, chosen)
+    return with_columns(table, [0, *chosen] if named else chosen)
+
+
+def _head_rows_too(table: Table, header: TableRow | None, columns: list[int]) -> bool:
+    return header is not None and len(set(header.pick(columns)) & set(table.column(0, skip=1))) > 1
 
 
 def _parse(table: Table, name: str) -> Instance:
@@ -62,12 +80,10 @@ def _parse(table: Table, name: str) -> Instance:
     elif kind == "edges":
         options.refuse("an edge list", "distance")
         instance, edges = parse_edges(table, _list_header(table), name)
-        stated = table.stated
-        if len(stated) == 2 and stated != [instance.n, edges]:
-            _check_count(table, [], f"{instance.n} vertices and {edges} edges")
-        _check_count(table, [instance.n, edges], f"{instance.n} vertices and {edges} edges")
+        fits = len(table.stated) != 2 or table.stated == [instance.n, edges]
+        _check_count(table, [instance.n, edges] if fits else [], f"{instance.n} vertices and {edges} edges")
     else:
-        options.refuse("a matrix", "distance", "columns")
+        options.refuse("a matrix", "distance")
         instance = parse_matrix(bare, find_labelling(bare, kind), name)
         _check_count(table, [instance.n], f"{instance.n} rows")
     return instance
@@ -89,7 +105,7 @@ def _kind(table: Table, bare: Table) -> str:
     if not any(has_numeral(row.cells) for row in table.preview) and not names_columns(first.cells):
         raise InputError(
             f"line {first.line}: no costs or coordinates were found; give a table with a matrix, "
-            "with the columns source,target,weight, or with x,y"
+            "with the columns source,target,weight, or with x,y, or point at them with --columns"
         )
     # Numbers may match by chance, as in the edge list 1,2,3 / 2,3,4 / 3,1,5.
     if top_matches_side(bare) and not all(map(is_numeral, bare.preview[0].cells)):
@@ -104,20 +120,22 @@ def _kind(table: Table, bare: Table) -> str:
         numbered = counts([row.cells[0] for row in table.preview[1:]], None)
         oblong = table.whole and len(table.preview) not in (table.width, table.width + 1)
         if (numbered or oblong) and not has_even_diagonal(table, 1, 0):
-            raise _unknown_columns(first)
+            raise _unknown_columns(first, ", or pass --format matrix")
     if bare.width <= 4 and not plainly_a_matrix(bare):
         raise InputError(
             f"line {first.line}: without a header such as source,target,weight or x,y, the kind of table is in doubt; "
-            f"add one, pass --format {'points or matrix' if table.width < 3 else 'edges, points or matrix'}, "
+            f"add one, pass {'--format edges, ' * (table.width > 2)}--format points or --format matrix, "
             "or name the columns to use with --columns"
         )
+    if any(are_names(bare.column(column, skip=1)) for column in range(1, min(bare.width, _WIDEST_LIST))):
+        raise _unknown_columns(first, "")
     return "matrix"
 
 
-def _unknown_columns(header: TableRow) -> InputError:
+def _unknown_columns(first: TableRow, alternative: str) -> InputError:
     return InputError(
-        f"line {header.line}: the table seems to be a list, but {quoted(','.join(header.cells))} does not say of what; "
-        "name the coordinates, or the source, target and weight, with --columns, or pass --format matrix"
+        f"line {first.line}: the table seems to be a list, but {quoted(','.join(first.cells))} does not say of what; "
+        f"name the coordinates, or the source, target and weight, with --columns{alternative}"
     )
 
 
@@ -132,39 +150,41 @@ def _kind_by_count(table: Table) -> str | None:
         return "points"
     if width != 3:
         return None
-    firsts, seconds = ([row.cells[column] for row in table.preview if len(row.cells) > column] for column in (0, 1))
-    if len(set(firsts)) < len(firsts) and _may_be_edges(table, [0, 1]) and table.whole:
-        return "edges" if stated[0] == len(set(firsts + seconds)) < len(firsts) else None
+    ends = [row.pick([0, 1]) for row in table.look_ahead()]
+    if len({source for source, _ in ends}) < len(ends) and (table.whole or not table.options.distance):
+        # Points would have distinct names, as many rows as the line says, and no words for coordinates.
+        vertices = {end for pair in ends for end in pair}
+        too_many = len(ends) > table.options.max_vertices
+        return "edges" if too_many or not has_numeral(vertices) or stated[0] == len(vertices) < len(ends) else None
+    firsts, seconds = table.column(0), table.column(1)
+    if not has_numeral(firsts + seconds):
+        return "edges"
     named = counts(firsts, None) or not has_numeral(firsts)
     return "points" if named and has_numeral(seconds) and not set(seconds) <= set(firsts) else None
 
 
 def _kind_of_chosen(table: Table) -> str:
     """Tell ``--columns from,to,km`` from ``--columns east,north,height``, by the headings or else by the cells."""
-    first = table.preview[0]
-    header = first if table.names_chosen(first) or is_header(first) else None
-    chosen = table.chosen_columns(header, max(table.width, len(first.cells)))
-    if header is not None and (kind := names_columns([header.cells[column] for column in chosen])):
+    header = table.chosen_header()
+    chosen, skip = table.chosen_columns(header), int(header is not None)
+    if header is not None and (kind := names_columns(header.pick(chosen))):
         return kind
+    if _head_rows_too(table, header, chosen) and has_numeral(table.column(chosen[1], skip)):
+        table.warn(table.preview[0], "the rows were read as a list; pass --format matrix if they are a matrix")
     if len(chosen) not in (3, 4) or table.options.distance:
         return "points"
-    body = table.preview[header is not None :]
-    worded = [not has_numeral(cell for row in body for cell in row.cells[at : at + 1]) for at in chosen[:2]]
-    if any(worded):
+    worded = [not has_numeral(table.column(column, skip)) for column in chosen[:2]]
+    if any(worded) or len(chosen) == 4:
         return "edges" if all(worded) else "points"
-    edges = len(chosen) == 3 and _may_be_edges(table, chosen[:2], skip=header is not None)
+    # A cover meets every vertex twice, so the ends of edges repeat.
+    rows = table.look_ahead()[skip:]
+    mentions = Counter(cell for row in rows for cell in row.pick(chosen[:2]) if cell)
+    edges = len(rows) > table.options.max_vertices or min(mentions.values(), default=0) > 1
     kind, other = ("edges", "points") if edges else ("points", "edges")
-    if len(chosen) == 3:
-        table.warn(first, f"the columns were read as {kind}; pass --format {other} if they are not, or --format {kind}")
+    table.warn(
+        table.preview[0], f"the columns were read as {kind}; pass --format {other} if they are not, or --format {kind}"
+    )
     return kind
-
-
-def _may_be_edges(table: Table, ends: list[int], skip: bool = False) -> bool:
-    """Whether two columns of numbers can be the ends of edges: a cover meets every vertex twice."""
-    rows = list(islice(table.rows, table.options.max_vertices + 2))
-    table.rows = chain(rows, table.rows)
-    mentions = Counter(cell for row in rows[skip:] for at in ends for cell in row.cells[at : at + 1])
-    return len(rows) > table.options.max_vertices + skip or min(mentions.values(), default=0) > 1
 
 
 def _list_header(table: Table) -> TableRow | None:
@@ -172,11 +192,12 @@ def _list_header(table: Table) -> TableRow | None:
     first = table.preview[0]
     if names_columns(first.cells) or table.names_chosen(first):
         return next(table.rows)
-    for row in [*table.titles, first] if is_header(first) and not table.options.chosen else table.titles:
+    headed = table.chosen_header() is not None
+    for row in [*table.titles, first] if headed and not table.options.chosen else table.titles:
         table.warn(row, f"{quoted(','.join(row.cells))} was read as a heading; if it is data, correct it")
-    if not is_header(first) and counts(first.filled, [0]) and len(first.filled) > 1 and first.cells[0] == "":
+    if not headed and counts(first.filled, [0]) and len(first.filled) > 1 and first.cells[0] == "":
         # pandas numbers the columns that have no names.
-        table.preview[0] = first = TableRow(first.line, ["", *(f"column {cell}" for cell in first.filled)])
+        table.preview[0] = first = first._replace(cells=["", *(f"column {cell}" for cell in first.filled)])
         next(table.rows)
         return first
-    return next(table.rows) if is_header(first) else None
+    return next(table.rows) if headed else None

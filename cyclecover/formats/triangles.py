@@ -9,7 +9,7 @@ import numpy as np
 from cyclecover.errors import InputError
 from cyclecover.formats.cost_warnings import listed_instance, mirror
 from cyclecover.formats.numerals import is_numeral, is_placeholder
-from cyclecover.formats.rows import Table, TableRow, has_numeral, stated_counts
+from cyclecover.formats.rows import Table, TableRow, has_numeral, mostly_numerals, stated_counts
 from cyclecover.formats.source import quoted
 from cyclecover.formats.vertex_names import DistinctNames, refuse_beyond_limit, spelling
 from cyclecover.instance import Instance
@@ -63,45 +63,62 @@ def find_triangle(table: Table) -> Triangle | None:
 
 
 def _find(table: Table, named: bool, step: int) -> Triangle | None:
-    rows = table.preview
-    runs = [_run(row, named) for row in rows]
+    """Try one kind of triangle: find its rows, then account for each row above them, from the bottom up."""
+    runs = [_run(row, named) for row in table.preview]
+    start, stairs = _last_stairs(runs, step)
+    # A lower triangle without a diagonal has only two rows of costs for three vertices.
+    two_suffice = named and step == 1 and start > 0 and not has_numeral(run.name for run in stairs)
+    if len(stairs) < (2 if two_suffice else 3) or not _is_triangular(stairs, step, table.whole):
+        return None
+    above, bare, header, count = table.preview[:start], None, None, None
+    if above and step == 1 and not runs[start - 1].cells:
+        bare = above.pop()
+    if above and len(above[-1].filled) > 1 and _may_be_header(above[-1].filled, stairs, table.whole):
+        header = above.pop()
+    if above and len(set(stated := stated_counts(above[-1]))) == 1:
+        count = stated[0]
+        above.pop()
+    only_titles_remain = not any(mostly_numerals(row.filled) or names_columns(row.cells) for row in above)
+    fits = _begin_with_names(stairs, header) if named else _begin_with_costs(stairs, header, step, table.whole)
+    return Triangle(start, step, named, bare if named else None, header, count) if fits and only_titles_remain else None
+
+
+def _last_stairs(runs: list[_Run], step: int) -> tuple[int, list[_Run]]:
+    """Return the last rows whose lengths change by ``step``, and the position of the first of them."""
+    # An upper triangle without a diagonal may end with a bare name.
     end = len(runs) - (step == -1 and not runs[-1].cells)
     start = end - 1
     while start > 0 and _precedes(runs[start - 1].cells, runs[start].cells, step):
         start -= 1
     if step == -1 and end - start > 3 and _numbers_the_columns(runs[start], runs[start + 1]):
         start += 1
-    stairs = runs[start:end]
-    worded = named and not has_numeral(run.name for run in stairs)
-    if len(stairs) < 3 - (worded and step == 1 and start > 0) or not all(run.cells for run in stairs):
-        return None
-    if len(stairs[0 if step == 1 else -1].cells) != 1 and (step == 1 or table.whole):
-        return None
+    return start, runs[start:end]
+
+
+def _is_triangular(stairs: list[_Run], step: int, whole: bool) -> bool:
+    """Whether the rows come to a tip of one entry, and line up along one side."""
+    starts, ends = {run.column for run in stairs}, {run.column + len(run.cells) for run in stairs}
+    if step == 1:
+        return len(stairs[0].cells) == 1 and len(starts) == 1
+    # The tip of a long upper triangle has not been seen yet.
+    has_tip = len(stairs[-1].cells) == 1 if whole else bool(stairs[-1].cells)
+    return has_tip and (len(starts) == 1 or len(ends) == 1)
+
+
+def _begin_with_names(stairs: list[_Run], header: TableRow | None) -> bool:
+    """Whether the rows' first cells can be names. Numbers must count upwards, or stand in the header too."""
+    names = [run.name for run in stairs]
+    unlisted = [name for name in names if header is None or name not in header.cells]
+    return not mostly_numerals(names) or counts(names, None) or len(unlisted) <= 1
+
+
+def _begin_with_costs(stairs: list[_Run], header: TableRow | None, step: int, whole: bool) -> bool:
+    """Whether the rows' first cells can be costs, and are not words, row numbers or the header's names."""
     firsts = [run.cells[0] for run in stairs]
-    if not named and len(set(firsts)) > 1 and 2 * sum(map(is_numeral, firsts)) <= len(firsts):
-        return None
-    if not named and step == -1 and not table.whole and counts(firsts) and all(run.cells[1] == "0" for run in stairs):
-        return None
-    # With a separator that keeps blanks, a row's place shows whether it belongs to a triangle.
-    if len({run.column for run in stairs}) > 1 and (step == 1 or len({r.column + len(r.cells) for r in stairs}) > 1):
-        return None
-    above, bare, header, count = rows[:start], None, None, None
-    if above and step == 1 and not runs[start - 1].cells:
-        bare = above.pop()
-    if above and len(above[-1].filled) > 1 and _may_be_header(above[-1].filled, stairs, table.whole):
-        header = above.pop()
-    if named and has_numeral(names := [run.name for run in stairs]) and not counts(names, None):
-        heading = [] if header is None else header.cells
-        if 2 * sum(map(is_numeral, names)) > len(names) and sum(name not in heading for name in names) > 1:
-            return None
-    if not named and header and header.filled[: len(firsts)] == firsts and stairs[-1].cells[-1] != "0":
-        return None
-    if above and (stated := stated_counts(above[-1])) and len(set(stated)) == 1:
-        count = stated[0]
-        above.pop()
-    if any(2 * sum(map(is_numeral, row.filled)) > len(row.filled) or names_columns(row.cells) for row in above):
-        return None
-    return Triangle(start, step, named, bare if named else None, header, count)
+    words = len(set(firsts)) > 1 and not mostly_numerals(firsts)
+    row_numbers = step == -1 and not whole and counts(firsts) and all(run.cells[1:2] == ["0"] for run in stairs)
+    headings = header is not None and header.filled[: len(firsts)] == firsts and stairs[-1].cells[-1] != "0"
+    return not (words or row_numbers or headings)
 
 
 def _precedes(above: list[str], below: list[str], step: int) -> bool:
@@ -150,8 +167,8 @@ def parse_triangle(table: Table, triangle: Triangle, name: str) -> Instance:
     diagonal = _has_diagonal(table, triangle, edge, np.frombuffer(inner), extra)
     check_vertex_count(n := len(edge) + (not diagonal), table.options.max_vertices)
     costs, values, done = np.zeros((n, n)), np.frombuffer(inner), 0
-    for index, (line, (text, *_), _) in enumerate(edge):
-        nearest = 0.0 if diagonal else table.numerals.read_one(text, f"line {line}: an entry".__str__)
+    for index, row in enumerate(edge):
+        nearest = 0.0 if diagonal else table.numerals.read_one(row.cells[0], f"line {row.line}: an entry".__str__)
         length = index if lower else len(edge) - 1 - index
         part, done = values[done : done + length], done + length
         if lower:

@@ -11,10 +11,10 @@ import numpy as np
 
 from cyclecover.errors import InputError
 from cyclecover.formats.cost_warnings import listed_instance
-from cyclecover.formats.numerals import Numerals, numeral
+from cyclecover.formats.numerals import Numerals, is_numeral, numeral
 from cyclecover.formats.options import ReadOptions
 from cyclecover.formats.point_list import point_instance
-from cyclecover.formats.source import Source
+from cyclecover.formats.source import Source, quoted
 from cyclecover.formats.tsplib_distances import DISTANCES, LAYOUTS, degrees, distance_matrix
 from cyclecover.formats.tsplib_sections import Sections, node_number
 from cyclecover.instance import Instance, measured
@@ -146,9 +146,12 @@ def _coordinates(
 ) -> FloatArray:
     """Read n records of a node number and its coordinates, in any order and however they are wrapped."""
     points: dict[int, FloatArray] = {}
-    record: list[str] = []
+    record, names = list[str](), list[str]()
     for line, words in sections.numbers():
-        for word in words:
+        for position, word in enumerate(words):
+            if position and not record and not is_numeral(word):
+                names.append(f"line {line}: the names after the coordinates, such as {quoted(word)}, were ignored")
+                break
             if not record and len(points) == n:
                 raise InputError(f"line {line}: {section} goes on after the {n} nodes expected; correct DIMENSION")
             if not record and (node := node_number(word, n, line)) in points:
@@ -161,6 +164,7 @@ def _coordinates(
                 place = f"line {line}: a coordinate of node {node}"
                 points[node], record = numerals.read_coordinates(record[1:], place), []
                 source.accept(1 + width)
+    source.assumptions += names[:1]
     if len(points) < n:
         missing = next(node for node in range(1, n + 1) if node not in points)
         raise InputError(

@@ -34,7 +34,7 @@ class Sections:
     def __init__(self, source: Source) -> None:
         self.header: dict[str, Line] = {}
         self.line = 1
-        self._lines = source.lines()
+        self._lines = source.lines
         self._pending: Line | None = None
 
     def __iter__(self) -> Iterator[str]:

@@ -13,9 +13,9 @@ from cyclecover.formats.npy import npy_bytes
 from cyclecover.formats.numerals import numeral
 from cyclecover.formats.objects import as_instance
 from cyclecover.formats.output import PathLike, write_whole
-from cyclecover.formats.point_list import TOTALS
 from cyclecover.formats.reading import stem_and_suffix
 from cyclecover.formats.source import located
+from cyclecover.formats.totals import TOTALS
 from cyclecover.formats.tours import tour_text
 from cyclecover.formats.tsplib import cost_row, tsplib_text
 from cyclecover.formats.vertex_names import spelling

@@ -1,15 +1,23 @@
 """What the headings of a table say about its columns, in files and in pandas data frames alike."""
 
+import math
 import re
 from collections.abc import Collection, Iterable, Sequence
+from decimal import Decimal
+from numbers import Real
 from typing import Any
 
-from cyclecover.errors import warn
+import numpy as np
+
+from cyclecover.errors import InputError, warn
 
 SOURCES = ("source", "from", "tail", "origin", "src", "u", "i", "node1", "fromnode")
 TARGETS = ("target", "to", "head", "destination", "dst", "dest", "v", "j", "node2", "tonode")
 WEIGHTS = ("weight", "cost", "distance", "dist", "length", "time", "w")
 NAMES = ("name", "label", "city", "vertex", "node", "point", "id", "index", "")
+
+_ROUNDING_ERROR = 1e-5
+"""Distances by dot products or arc cosines leave up to this fraction of a cost on the diagonal."""
 
 _THING = "(?:node|vertex|city|town|point|place|location|loc|site|stop|station|customer|zone|airport|address)"
 _ID = "(?:v?id|idx|index|no|nr|num|number|code|key)"
@@ -146,8 +154,49 @@ def column_order(frame: Any) -> list[int] | None:
     return None
 
 
+def plainer_diagonal(by_position: Iterable[Any], by_label: Iterable[Any]) -> str | None:
+    """Return ``"position"`` or ``"label"`` if one of two readings has much the likelier diagonal.
+
+    That is the one with a single value; failing that, the one with zeros up to rounding error, inf or blanks.
+    """
+    readings = {"position": _magnitudes(by_position), "label": _magnitudes(by_label)}
+    even = [reading for reading, diagonal in readings.items() if len(set(diagonal)) == 1]
+    noise = _ROUNDING_ERROR * max(map(max, readings.values()))
+    zeros = [reading for reading, diagonal in readings.items() if max(diagonal) <= noise]
+    likely = even if len(even) == 1 else zeros
+    return likely[0] if len(likely) == 1 else None
+
+
+def _magnitudes(cells: Iterable[Any]) -> list[float]:
+    return [abs(float(cell)) if isinstance(cell, Real | Decimal) and math.isfinite(cell) else 0.0 for cell in cells]
+
+
+def with_settled_axes(frame: Any) -> Any:
+    """Return a square frame in which pandas' default numbers, on one axis, stand only where they are labels.
+
+    After ``sort_values`` the rows keep their numbers, and a matrix that is then computed gets columns 0, 1, 2 that
+    merely count. The same labels result from reordering a finished matrix. Only the diagonal tells the two apart.
+    """
+    order, positions = column_order(frame), list(range(len(frame)))
+    counting = [axis.name is None and counts(axis, [0]) for axis in (frame.index, frame.columns)]
+    if order is None or order == positions or not any(counting):
+        return frame
+    values = np.asarray(frame)
+    reading = plainer_diagonal(values[positions, positions], values[positions, order])
+    if reading == "position":
+        return frame.set_axis(frame.columns, axis=0) if counting[0] else frame.set_axis(frame.index, axis=1)
+    if reading is None and not np.array_equal(values, values[:, order]):
+        raise InputError(
+            f"the frame's {'rows' if counting[0] else 'columns'} are numbered 0, 1, 2, which may or may not be labels, "
+            "and its diagonal does not tell; pass frame.to_numpy() to match rows and columns by position, or "
+            "frame.sort_index().sort_index(axis=1) to match them by number"
+        )
+    return frame
+
+
 def aligned(frame: Any) -> Any:
     """Return a matrix with its columns in the order of its rows, as far as the labels tell."""
+    frame = with_settled_axes(frame)
     if (order := column_order(frame)) is not None:
         return frame.iloc[:, order]
     if frame.shape[0] == frame.shape[1] and not (counts(frame.index) or counts(frame.columns)):

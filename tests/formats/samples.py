@@ -2,6 +2,7 @@
 
 import io
 import random
+import zipfile
 from math import inf
 
 import numpy as np
@@ -48,6 +49,26 @@ def workbook(**sheets):
     return saved.getvalue()
 
 
+def rewritten(book, part, change):
+    """A workbook with other XML in the parts whose names hold ``part``."""
+    saved = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(book)) as old, zipfile.ZipFile(saved, "w", zipfile.ZIP_DEFLATED) as new:
+        for name in old.namelist():
+            new.writestr(name, change(old.read(name)) if part in name else old.read(name))
+    return saved.getvalue()
+
+
+def with_shared_strings(book, items):
+    """A workbook with the part in which Excel keeps the text of all sheets."""
+    kind = b"application/vnd.openxmlformats-officedocument.spreadsheetml.sharedStrings+xml"
+    entry = b'<Override PartName="/xl/sharedStrings2.xml" ContentType="%s"/><Override' % kind
+    saved = io.BytesIO(rewritten(book, "Content_Types", lambda xml: xml.replace(b"<Override", entry, 1)))
+    with zipfile.ZipFile(saved, "a", zipfile.ZIP_DEFLATED) as archive:
+        opening = b'<sst xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main">'
+        archive.writestr("xl/sharedStrings2.xml", opening + items + b"</sst>")
+    return saved.getvalue()
+
+
 def random_costs(n, symmetric=False):
     """Whole costs from 10 to 99, with 0 on the diagonal."""
     costs = np.random.default_rng(n).integers(10, 100, (n, n))
@@ -57,6 +78,13 @@ def random_costs(n, symmetric=False):
 
 def lines(rows, separator=","):
     return "".join(separator.join(map(str, row)) + "\n" for row in rows)
+
+
+def with_totals(costs, word):
+    """The rows of a pivot table."""
+    names, sums = [*"abcdefgh"[: len(costs)], word], [[*row, sum(row)] for row in costs]
+    sums.append([sum(column) for column in zip(*sums, strict=True)])
+    return [["from", *names], *([name, *row] for name, row in zip(names, sums, strict=True))]
 
 
 def holds(instance, costs):

@@ -1,20 +1,28 @@
 """Damaged and oversized files end in a valid read or in our own error."""
 
 import gzip
-import io
 import json
 import os
 import re
 import subprocess
 import sys
 import tracemalloc
-import zipfile
 
 import numpy as np
 import pytest
 
 import cyclecover as cc
-from tests.formats.samples import MATRIX, TABLES, coordinates, explicit, mutations, npy, workbook
+from tests.formats.samples import (
+    MATRIX,
+    TABLES,
+    coordinates,
+    explicit,
+    mutations,
+    npy,
+    rewritten,
+    with_shared_strings,
+    workbook,
+)
 
 SEEDS = {
     **{f"{kind}.csv": text.encode() for kind, text in TABLES.items()},
@@ -32,12 +40,21 @@ SEEDS = {
     "globe.csv": b"city,lat,lon\na,50,8\nb,51,9\nc,52,7\n",
     "rows.json": b"[[0, 1, null], [3, 0, 4.5], [5, 6, 0]]",
     "osrm.json": b'{"code": "Ok", "durations": [[0, 1], [2, 0]], "sources": [{"name": "a", "location": [8, 50]}, {}]}',
+    "keyed.json": b'{"a": {"b": 1, "c": {"s": 2}}, "b": {"a": 3, "c": null}, "c": {"a": 5, "b": 6}}',
+    "stops.json": b'{"v": 1, "stops": [{"x": 1, "y": 2}, {"x": 3, "y": 4}], "sources": [{"id": 1}, [2]]}',
+    "objects.json": b'{"rows": [{"elements": [{"s": 0}, {"s": {"value": 1}}]}, {"elements": [{"s": 2}, {}]}]}',
+    "wrapped.csv": b"3\n0 1\n2\n3 0\n4\n5 6\n0\n",
+    "pivot.csv": b"from,a,b,Total\na,0,1,1\nb,2,0,2\nTotal,2,1,3\n",
     "book.xlsx": workbook(costs=[[0, 1], [2, 0]]),
     "doubles.npy": npy(np.arange(9.0).reshape(3, 3)),
     "singles.npy": npy(np.arange(9, dtype="f4").reshape(3, 3)),
 }
 OTHERS = [{"missing": ["", "-", 0]}, {"missing": ""}, {"columns": "1,2,3"}, {"undirected": True}]
-OTHERS += [{"distance": "great-circle"}] + [{}] * 8
+OTHERS += (
+    [{"distance": "great-circle"}]
+    + [{}] * 8
+    + [{"rows": "2:4"}, {"columns": "2:"}, {"columns": "2"}, {"columns": "x,y"}]
+)
 
 
 @pytest.mark.filterwarnings("ignore::cyclecover.formats.InputWarning")
@@ -83,14 +100,7 @@ def array_header(shape):
 
 def swollen(part, before, added):
     """A small workbook with more text in one of its parts."""
-    saved = io.BytesIO()
-    with (
-        zipfile.ZipFile(io.BytesIO(SEEDS["book.xlsx"])) as old,
-        zipfile.ZipFile(saved, "w", zipfile.ZIP_DEFLATED) as new,
-    ):
-        for name in old.namelist():
-            new.writestr(name, old.read(name).replace(before, added + before) if part in name else old.read(name))
-    return saved.getvalue()
+    return rewritten(SEEDS["book.xlsx"], part, lambda xml: xml.replace(before, added + before))
 
 
 CAPPED_READER = """
@@ -135,6 +145,11 @@ def test_oversized_lying_and_endless_files_are_refused_within_one_gigabyte(tmp_p
         "spaces.xlsx": (swollen("sheet1", b"</sheetData>", b" " * 10**7), "far more text"),
         "cells.xlsx": (swollen("sheet1", b"</row>", b'<c t="n"></c>' * 10**6), "far more text"),
         "styles.xlsx": (swollen("styles", b"</cellXfs>", b'<xf numFmtId="0"/>' * 10**6), "far more text"),
+        "string.xlsx": (
+            with_shared_strings(SEEDS["book.xlsx"], b"<si>" + b"<r><t>%s</t></r>" % (b"a" * 100) * 10**5),
+            "far more text",
+        ),
+        "keys.json.gz": (endless(b"{", b'"a": "' + b"a" * 1015 + b'", '), "far more text"),
         "far.xlsx": (swollen("sheet1", b"</sheetData>", b'<row r="9999999999"></row>'), "far more text"),
         "entities.xlsx": (swollen("sheet1", b"<worksheet", b"<!DOCTYPE a []>"), "XML entities"),
         "array.gz": (endless(array_header((3, 3)), b"\0"), "found more"),

@@ -80,7 +80,7 @@ def test_gaps_in_a_frame_are_a_triangle_or_missing_on_request(n):
         assert holds(as_instance(pd.DataFrame(costs, axis, axis).where(np.tri(n, dtype=bool))), costs)
         frame = pd.DataFrame(costs.copy(), axis, axis)
         frame.iloc[0, 1] = nan
-        with pytest.raises(cc.InputError, match=r"NaN.*--missing.*keyword of"):
+        with pytest.raises(cc.InputError, match=r"NaN.*missing=''.*as_instance"):
             as_instance(frame)
         for missing in (nan, ""):
             assert holds(as_instance(frame, missing=missing), frame.fillna(inf))
@@ -124,10 +124,11 @@ def test_a_sparse_matrix_has_only_its_stored_arcs(kind):
     assert (cc.solve(matrix).value, matrix.nnz) == (12, stored)
 
 
-def test_an_array_is_warned_about_as_a_file_is_and_is_not_changed():
+def test_a_zero_is_doubted_in_a_frame_and_not_in_a_bare_array_which_is_not_changed():
     costs = nx.to_numpy_array(nx.cycle_graph(5)) * 7
-    with pytest.warns(InputWarning, match="--missing=0") as caught:
-        assert cc.solve(costs).value == 0
+    assert cc.solve(costs).value == cc.solve(costs.tolist()).value == 0
+    with pytest.warns(InputWarning, match="missing=0 ") as caught:
+        assert cc.solve(pd.DataFrame(costs)).value == 0
     assert caught[0].filename == __file__
     assert cc.solve(as_instance(costs, missing=0)).value == 35
     assert costs.max() == 7
@@ -136,7 +137,7 @@ def test_an_array_is_warned_about_as_a_file_is_and_is_not_changed():
 
 def test_pairs_listed_once_need_undirected():
     pairs = {("a", "b"): 1, ("a", "c"): 2, ("b", "c"): 3}
-    with pytest.warns(InputWarning, match="--undirected"):
+    with pytest.warns(InputWarning, match="undirected=True"):
         assert cc.solve(pairs).status == "infeasible"
     assert cc.solve(as_instance(pairs, undirected=True)).value == 6
 

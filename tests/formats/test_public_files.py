@@ -7,6 +7,7 @@ import warnings
 import pytest
 
 import cyclecover as cc
+from cyclecover.formats.options import with_keywords
 from tests.public_data import DATA, needs_data
 
 pytestmark = [needs_data, pytest.mark.filterwarnings("error")]
@@ -87,14 +88,15 @@ def expectations():
 def test_each_users_file_gives_its_optimum_or_its_refusal(row):
     keyword, given, value = row["flag"].removeprefix("--").partition("=")
     path, options = DATA / "user-files" / row["file"], {keyword: value if given else True} if keyword else {}
+    mention = with_keywords(row["message_mentions"])
     if row["optimum"] == "refused":
-        with pytest.raises(cc.InputError, match=row["message_mentions"]):
+        with pytest.raises(cc.InputError, match=mention):
             cc.read(path, **options)
         return
     with warnings.catch_warnings(record=True, action="always") as caught:
         result = cc.solve(cc.read(path, **options))
-    assert row["message_mentions"] in " ".join(str(warning.message) for warning in caught)
-    assert row["message_mentions"] or row["flag"] or not caught
+    assert mention in " ".join(str(warning.message) for warning in caught)
+    assert mention or row["flag"] or not caught
     if row["optimum"] == "infeasible":
         assert result.status == "infeasible"
     else:

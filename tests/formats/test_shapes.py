@@ -215,6 +215,32 @@ def test_a_count_on_the_first_line_says_what_follows(load, n):
             load(wrong)
 
 
+@pytest.mark.parametrize("n", [4, 9, 160])
+@pytest.mark.parametrize("words", [False, True])
+def test_an_edge_list_under_a_count_reads_at_any_length(load, n, words):
+    costs, vertices = random_costs(n, symmetric=True), [f"v{i}" if words else i + 1 for i in range(n)]
+    edges = [(vertices[i], vertices[j], costs[i, j]) for i, j in itertools.combinations(range(n), 2)]
+    assert holds(load(f"{n}\n" + lines(edges, " "), undirected=True), costs)
+
+
+@pytest.mark.parametrize("n", [4, 6, 11, 40])
+@pytest.mark.parametrize("width", [1, 3, 10, 2000])
+def test_the_rows_of_a_matrix_under_a_count_may_wrap(load, n, width):
+    costs = random_costs(n)
+    for rows in (costs, [costs.ravel()]):
+        wrapped = [row[start : start + width] for row in rows for start in range(0, len(row), width)]
+        assert holds(load(f"{n}\n" + lines(wrapped, " ")), costs)
+
+
+def test_a_list_with_as_many_numbers_as_a_matrix_stays_a_list(load):
+    arcs = [(i, (i + step) % 6, 10 + i) for i in range(6) for step in (1, 2)]
+    assert load("6\n" + lines(arcs, " ")).costs[5, 0] == 15
+
+
+def test_an_arc_may_be_given_twice_with_the_same_cost(load):
+    assert holds(load("source,target,cost,reverse_cost\na,b,3,8\nb,a,8,3\na,b,3.0,-1"), [[0, 3], [8, 0]])
+
+
 def test_degrees_give_great_circles_in_km(load):
     """From the pole to the equator is a quarter of a circle, and so is 90° along the equator."""
     quarter = math.pi * 6371 / 2
@@ -277,7 +303,7 @@ def test_zeros_between_vertices_at_one_place_are_no_cause_for_doubt(load):
         ("1\n1 1\n1 1 1", {}, "whether the triangle includes its diagonal"),
         (",a,c,b\na,0\nb,1,0\nc,2,3,0", {}, "same names in the same order"),
         ("id,f,g,h\n1,3,9,1\n2,8,2,6\n3,1,5,9\n4,7,7,3", {}, "--columns"),
-        ("x,y\n0,0\n1,1", {"columns": "x,q"}, "no column 'q'; give --columns 'x', 'y'"),
+        ("x,y\n0,0\n1,1", {"columns": "x,q"}, "no column 'q'; in --columns, give one of 'x', 'y'"),
         ("x,y\n0,0\n1,1", {"columns": "x,x"}, "name each once"),
         ("x,y\n0,0\n1,100", {"distance": "great-circle"}, "line 3: the latitude is 100"),
         ("x,y\n0,0\n1,1", {"distance": "crow"}, "there is no distance 'crow'"),

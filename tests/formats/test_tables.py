@@ -105,31 +105,6 @@ def test_a_symmetric_matrix_is_not_taken_for_a_labelled_one(load):
 
 
 @pytest.mark.parametrize(
-    ("text", "doubt", "options", "cost"),
-    [
-        ("0,1,5\n1,2,3\n2,0,4", "--format edges, points or matrix", {"format": "edges"}, 5),
-        ("0,1,5\n1,2,3\n2,0,4", "--format edges, points or matrix", {"format": "matrix"}, 1),
-        ("1,2,3\n2,3,4\n3,1,5", "--format edges", {"format": "edges"}, 3),
-        ("a,b,5\nb,c,3\nc,a,4\nb,a,2", "--format edges", {"format": "edges"}, 5),
-        ("0,0\n3,4", "--format points or matrix", {"format": "points"}, 5),
-        ("a,0,0\nb,3,4\nc,1,1", "--format edges, points", {"format": "points"}, 5),
-        (",1,2\n1,,3\n2,3,", "--format labelled or --format unlabelled", {"format": "labelled"}, 3),
-        (",1,2\n1,,3\n2,3,", "--format labelled or --format unlabelled", {"format": "unlabelled"}, 1),
-        ("x,y,demand\n0,0,0\n3,4,12", "'demand' may or may not be a coordinate", {"format": "points"}, 13),
-        ("name,x,y\na,3,4\nTotal,3,4", "line 3: 'Total' looks like", {"format": "points"}, 0),
-        ("0;1,500\n2;0", "line 1: .*'1,500', where ',' may mark decimals or thousands", {"decimal": ","}, 1.5),
-        ("0;1,500\n2;0", "--decimal", {"decimal": "."}, 1500),
-        ("0;1.500\n2;0", "--decimal", {"decimal": ","}, 1500),
-        ("0;1.500\n2,5;0", "decimal mark is in doubt", {"decimal": ","}, 1500),
-    ],
-)
-def test_a_doubt_is_named_and_an_option_settles_it(load, text, doubt, options, cost):
-    with pytest.raises(InputError, match=doubt):
-        load(text)
-    assert load(text, **options).costs[0, 1] == cost
-
-
-@pytest.mark.parametrize(
     ("text", "cost"),
     [("0;1,500\n2,5;0", 1.5), ("0;1.234,5\n2;0", 1234.5), ("0,1.500\n2,0", 1.5), ("0;0,500\n2;0", 0.5)],
 )
@@ -181,7 +156,7 @@ def test_points_may_have_any_dimension_and_remarks(load):
         (LABELLED.replace("\nBern", "\nBasel"), {}, "line 4: the row 'Basel' has no column"),
         (LABELLED.replace("Bern", "Köln"), {}, "'Köln' is already used"),
         (MATRIX, {"undirected": True}, "0 → 1 costs 3.5 while 1 → 0 costs 2"),
-        (EDGES + "Zürich,Bern,7", {}, "line 13: the edge from 'Zürich' to 'Bern' is already on line 3"),
+        (EDGES + "Zürich,Bern,8", {}, "line 13: the edge from 'Zürich' to 'Bern' is already on line 3"),
         (EDGES, {"undirected": True}, "has another weight on line"),
         (EDGES + "Köln,Zürich", {}, "the weight of the edge from 'Köln' to 'Zürich' is empty"),
         (EDGES + "Köln,Zürich,1,5", {}, "expected 3 entries"),

@@ -7,6 +7,7 @@ import pytest
 
 import cyclecover as cc
 from cyclecover import InputError
+from cyclecover.formats import InputWarning
 from tests.formats.samples import coordinates, explicit
 
 PLAIN = explicit("0 1 2\n3 0 0\n5 6 0")
@@ -47,6 +48,12 @@ def test_each_distance_follows_the_specification(load, kind):
     assert instance.labels == tuple(range(1, 26))
     assert not instance.euclidean
     assert instance.points is None if kind == "GEO" else instance.points.tolist() == points
+
+
+def test_names_after_the_coordinates_are_ignored_with_a_warning(load):
+    with pytest.warns(InputWarning, match="line 6: the names after the coordinates, such as 'Old', were ignored"):
+        instance = load(coordinates([(0, 0, "Old Mill 2"), (3, 4), (6, 8, "5th Avenue")]))
+    assert (instance.labels, instance.fingerprint) == ((1, 2, 3), load(PLANE).fingerprint)
 
 
 def test_halves_round_up_and_not_to_even(load):

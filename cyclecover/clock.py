@@ -130,6 +130,15 @@ class Clock:
         self._stage, self._stage_start = name, now
 
     @contextmanager
+    def without_limit(self) -> Iterator[None]:
+        """Let the work inside the block finish, however late it is. Its time still counts."""
+        limit, self.time_limit = self.time_limit, None
+        try:
+            yield
+        finally:
+            self.time_limit = limit
+
+    @contextmanager
     def catching_ctrl_c(self) -> Iterator[None]:
         """Inside the block, a first Ctrl-C stops the run gently and a second one aborts it.
 

@@ -62,7 +62,9 @@ def _claims_no_guarantee(claim: Claim) -> None:
 def _check_tour_split(claim: Claim) -> None:
     _claims_no_guarantee(claim)
     _cut_tour(claim)
-    if (given := claim.result.settings.get("start_tour")) is not None:
+    # A start that is a cover is saved as a list of cycles, and so has fewer entries than a tour to cut.
+    given = items(claim.result.settings.get("start_tour") or ())
+    if len(given) >= claim.instance.n:
         require(_vertices(claim, given) == _tour(claim), "the tour that was cut is not the start tour")
 
 

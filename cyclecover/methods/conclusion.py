@@ -1,6 +1,8 @@
 """The one place where a method's findings become a result, and so where "optimal" is decided."""
 
+from collections.abc import Iterator
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 from cyclecover.certificates.cover import check_cover, check_side_constraints
@@ -12,8 +14,9 @@ from cyclecover.methods.task import Outcome, Task
 from cyclecover.optimality import proves_optimal, reported, reported_bound, sharpen
 from cyclecover.problem import Problem
 from cyclecover.result import InstanceInfo, Result, Status
-from cyclecover.side_constraints import Reduction
-from cyclecover.support.arrays import Cycles
+from cyclecover.side_constraints import Reduction, positions
+from cyclecover.support.arrays import Cycles, arcs_of
+from cyclecover.support.labels import printable
 
 _PROVABLE = ("branch-and-cut", "subset-program", "root-sets")
 
@@ -89,7 +92,7 @@ def in_users_terms(result: Result, instance: Instance, problem: Problem, reducti
     cycles = reduction.restore([list(map(reduction.instance.index, cycle)) for cycle in result.cycles])
     if cycles:
         check_side_constraints(instance, problem, cycles)
-    notes = result.notes
+    notes = [*result.notes, *_reversed_arc_notes(instance, problem, cycles)]
     if result.status == "infeasible":
         notes = [*notes, "That is in the graph that the side constraints leave."]
     return replace(
@@ -101,6 +104,20 @@ def in_users_terms(result: Result, instance: Instance, problem: Problem, reducti
         # Plots and reports would draw them on the wrong graph.
         steps=None,
     )
+
+
+def _reversed_arc_notes(instance: Instance, problem: Problem, cycles: Cycles) -> Iterator[str]:
+    """Warn that forbidding one direction may have changed nothing, since on symmetric costs the other is as good."""
+    if problem.m is not None or not problem.forbid or not instance.symmetric:
+        return
+    used = set(pairwise(cycles[0]) if problem.open_path and cycles else arcs_of(cycles))
+    for tail, head in positions(instance, problem, problem.forbid):
+        if (head, tail) in used:
+            a, b = printable(instance.labels[tail]), printable(instance.labels[head])
+            yield (
+                f"{a} → {b} is forbidden, but the cover uses {b} → {a}, which costs the same. To forbid the edge, "
+                f"forbid both directions: --forbid {a},{b} --forbid {b},{a}."
+            )
 
 
 def _from_roots(task: Task, cycles: Cycles) -> Cycles:

@@ -15,7 +15,8 @@ from cyclecover.methods.catalogue import problem_kind
 from cyclecover.methods.conclusion import conclude, in_users_terms
 from cyclecover.methods.further_rows import FurtherRows
 from cyclecover.methods.obstacles import connectivity_obstacle, refuse_unbounded_walks
-from cyclecover.methods.proofs import named
+from cyclecover.methods.proofs import named, named_rows
+from cyclecover.methods.start_tour import no_worse_than_start, start_positions, with_start
 from cyclecover.methods.task import Outcome, Task
 from cyclecover.problem import LabelledLinks, Problem, whole_number
 from cyclecover.result import Result
@@ -47,7 +48,7 @@ def solve(
     seed: int = 0,
     epsilon: float = 1.0,
     improve: bool = True,
-    start_tour: Iterable[Hashable] | None = None,
+    start_tour: Iterable[Hashable] | Iterable[Iterable[Hashable]] | None = None,
     chains: int | None = None,
     executor: Executor | None = None,
     progress: Callable[[Progress], None] | None = None,
@@ -87,7 +88,9 @@ def solve(
     improve
         Whether to run local search on the algorithm's cover.
     start_tour
-        For ``tour-split``: the tour to cut, as vertex labels.
+        A tour, walk or path as vertex labels, or a cover as one such list for each cycle. The local search and the
+        exact search begin from it, and the result is never worse. With ``m``, ``tour-split`` and ``approx`` take a
+        single tour as the one to cut.
     chains
         For ``geometric``: the parameter t, by default the paper's.
     executor
@@ -122,14 +125,12 @@ def solve(
     instance, problem = reduction.instance, reduction.problem
     if proof not in (None, True, False):
         raise InputError(f"proof is {proof!r}; give True, False or None")
-    if start_tour is not None and asked.has_side_constraints:
-        raise InputError("a start tour cannot be combined with forced or forbidden links or a path; drop the tour")
     if not (isinstance(epsilon, Real) and 1e-6 <= float(epsilon) <= 1e6):
         raise InputError(f"epsilon is {epsilon!r}; give a number between 1e-6 and 1e6, such as 1")
     kind = problem_kind(instance, problem, method)
     user_rows = None
     if only_exact := bool(asked.has_user_rows or reduction.forced_edges or further.families):
-        _refuse_without_rows(asked, method, start_tour, has_cuts=bool(further.families))
+        _refuse_without_rows(asked, method, has_cuts=bool(further.families))
         _require_applicable(further.families, instance, problem)
         kind = "k_cycles" if problem.m is None else "m_cycles"
     if asked.has_user_rows or reduction.forced_edges:
@@ -137,8 +138,6 @@ def solve(
 
         user_rows = UserRows(original, asked, instance.n, clock, reduction.forced_edges, further.rules, further.oracles)
     run = import_module(f"cyclecover.methods.{kind}").METHODS["exact" if only_exact else method]
-    if start_tour is not None and not (m is not None and method in ("approx", "tour-split")):
-        raise InputError("a start tour is only for tour-split; add -m and --method tour-split, or drop the tour")
     if chains is not None and method != "geometric":
         raise InputError("--chains is only for geometric; add --method geometric, or drop it")
     task = Task(
@@ -148,19 +147,25 @@ def solve(
         whole_number(seed, "the seed", 0),
         float(epsilon),
         bool(improve),
-        None if start_tour is None else _tour_indices(instance, start_tour),
+        None,
         None if chains is None else whole_number(chains, "chains", 2),
         executor,
         proof,
         user_rows,
         further.families,
     )
+    shown_start = None
+    if start_tour is not None:
+        given = start_positions(original, asked, start_tour)
+        cuts_a_tour = m is not None and method in ("approx", "tour-split") and not only_exact
+        task = with_start(task, given, original, asked, reduction, cuts_a_tour)
+        shown_start = named_rows(original, given) if task.start_tour is None else named(original, task.start_tour)
     settings = {
         "method": method,
         "time_limit": task.clock.time_limit,
         "epsilon": task.epsilon,
         "improve": task.improve,
-        "start_tour": None if task.start_tour is None else named(instance, task.start_tour),
+        "start_tour": shown_start,
         "chains": task.chains,
         "proof": proof,
     }
@@ -170,7 +175,7 @@ def solve(
         # The conclusion needs these whatever happens. Made now, their passes over the matrix fall within the limit.
         _held = original.fingerprint, instance.fingerprint, instance.integral, minimised(instance, problem.maximize)
         refuse_unbounded_walks(task)
-        outcome = connectivity_obstacle(task, method) or run(task)
+        outcome = no_worse_than_start(task, connectivity_obstacle(task, method) or run(task))
         if only_exact and method == "approx":
             outcome.notes.append("Only the exact method takes further rows, so it ran.")
         outcome.notes += [_use_of(family, outcome) for family in further.families]
@@ -180,11 +185,11 @@ def solve(
     return in_users_terms(result, original, asked, reduction)
 
 
-def _refuse_without_rows(problem: Problem, method: str, start_tour: object, *, has_cuts: bool) -> None:
+def _refuse_without_rows(problem: Problem, method: str, *, has_cuts: bool) -> None:
     """Refuse what cannot honour users' rows, or forced edges beside prescribed lengths."""
     rows = "constraints and cuts" if problem.has_user_rows or has_cuts else "forced edges with --lengths"
-    if method not in ("approx", "exact") or start_tour is not None:
-        raise InputError(f"only the exact method, without a start tour, takes {rows}; use --method exact")
+    if method not in ("approx", "exact"):
+        raise InputError(f"only the exact method takes {rows}; use --method exact")
     if problem.walks and problem.has_user_rows:
         raise InputError("constraints and cuts are for covers that visit each vertex once; drop walks=True")
 
@@ -206,13 +211,3 @@ def _use_of(family: type[CutFamily], outcome: Outcome) -> str:
     """Say how much a family that was asked for had to do."""
     count = 0 if outcome.search is None else outcome.search.statistics.get(f"{family.name} rows", 0)
     return f"The cut family {family.name} gave the search {count or 'no'} row{'s' * (count != 1)}."
-
-
-def _tour_indices(instance: Instance, tour: Iterable[Hashable]) -> list[int]:
-    order = [instance.index(label) for label in tour]
-    if sorted(order) != list(range(instance.n)):
-        raise InputError(
-            f"the start tour has {len(order)} entries and {len(set(order))} different vertices; "
-            f"list each of the {instance.n} vertices once"
-        )
-    return order

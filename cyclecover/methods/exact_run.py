@@ -8,6 +8,7 @@ from cyclecover.exact.incumbent import Incumbent
 from cyclecover.exact.search_input import SearchInput, SearchResult
 from cyclecover.exact.tree.nodes import TreeNode
 from cyclecover.methods.proofs import strongest
+from cyclecover.methods.start_tour import without_revisits
 from cyclecover.methods.task import Proof, Search, Task
 from cyclecover.models.formulation import Prices
 from cyclecover.support.arrays import Cycles, FloatArray, Link
@@ -57,6 +58,11 @@ class ExactRun:
         """A note that names the user's worst row, for a run that has ended with a gap; None without such rows."""
         user_rows = self.task.user_rows
         return user_rows.why_undecided() if user_rows is not None and user_rows.system.rows else None
+
+    def take_start(self) -> None:
+        """Make the user's start, if there is one, the first incumbent. For walks, ``expand`` must be ready."""
+        if (start := self.task.start_cover) is not None:
+            self.incumbent.offer(without_revisits(start) if self.task.problem.walks else start)
 
     def take_proof(self, proof: Proof) -> None:
         """Keep some duals if their bound is the best so far."""

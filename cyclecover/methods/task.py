@@ -22,7 +22,10 @@ USUAL_NUMBERS = 2_000_000
 
 @dataclass(frozen=True)
 class Task:
-    """One call of ``solve``, already checked, with vertices as indices."""
+    """One call of ``solve``, already checked, with vertices as indices.
+
+    ``start_tour`` is a tour for ``tour-split`` to cut. The result must be no worse than ``start_cover``.
+    """
 
     instance: Instance
     problem: Problem
@@ -36,6 +39,7 @@ class Task:
     proof: bool | None = None
     user_rows: "UserRows | None" = None
     families: "tuple[type[CutFamily], ...]" = ()
+    start_cover: Cycles | None = None
 
     @property
     def proof_room(self) -> int:
@@ -88,10 +92,12 @@ class Outcome:
 
 Method: TypeAlias = Callable[[Task], Outcome]
 
+ANOTHER_START_WON = "Another start won"
+
 
 def another_start_won(method: str, origin: str = "by crossing several covers, or from a random one") -> str:
     """Say where the local search found its cover, and how to get the algorithm's."""
     return (
-        f"Another start won: the local search reached this cover {origin}. "
+        f"{ANOTHER_START_WON}: the local search reached this cover {origin}. "
         f"--no-improve gives the cover of {method} itself."
     )

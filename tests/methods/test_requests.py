@@ -40,7 +40,7 @@ DIRECTED = cc.Instance.from_matrix(random_digraph(0, 10))
         ({"epsilon": 0}, "epsilon"),
         ({"seed": -1}, "seed"),
         ({"chains": 3}, "only for geometric"),
-        ({"start_tour": range(10)}, "only for tour-split"),
+        ({"start_tour": 3}, "list of vertex names"),
         ({"m": 2, "start_tour": [0, 1, 1]}, "each of the 10"),
     ],
 )

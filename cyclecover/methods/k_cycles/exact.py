@@ -83,6 +83,7 @@ class KCycleExactRun(ExactRun):
         with suppress(OutOfTime):
             if (infeasible := self.start.assign(self.method)) is not None:
                 return infeasible
+            self.take_start()
             self.incumbent.offer(self.start.patched)
             if self.method == "milp":
                 self._relax()

@@ -87,6 +87,7 @@ class _MCycleExactRun(ExactRun):
     def stages(self) -> None:
         task = self.task
         costs = minimised(task.instance, task.problem.maximize)
+        self.take_start()
         self.incumbent.offer(greedy_cover(costs, self.m, self.lengths))
         self.clock.check()
         with self.clock.stage("2-factor"):

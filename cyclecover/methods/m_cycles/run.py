@@ -145,7 +145,7 @@ class MCycleRun:
         with task.clock.stage("greedy cover"):
             outcome.cycles = greedy_cover(self.costs, self.m, task.problem.lengths)
         if outcome.cycles is not None:
-            outcome.notes.append(f"{outcome.method} had no cover yet when it was stopped, so this one is greedy.")
+            outcome.notes.append(f"{outcome.method} had no cover yet when it was stopped, so a greedy one was made.")
             outcome.method = "greedy"
 
     def _is_optimal(self, cycles: Cycles) -> bool:

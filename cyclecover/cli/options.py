@@ -83,7 +83,7 @@ class MethodFlags:
     seed: Annotated[int, Option(metavar="N", help="Breaks ties; the same seed gives the same result.")] = 0
     epsilon: Annotated[float, Option(metavar="E", help="The epsilon in the ratios of laminar and vygen.")] = 1.0
     no_improve: Annotated[bool, Option("--no-improve", help="Leave out the local search.")] = False
-    start_tour: Annotated[Path | None, Option(metavar="FILE", help="A TSPLIB tour for tour-split to cut.")] = None
+    start_tour: Annotated[Path | None, Option(metavar="FILE", help="A TSPLIB tour or cover to start from.")] = None
     chains: Annotated[int | None, Option(metavar="T", help="The parameter t of geometric.")] = None
     proof: Annotated[
         bool | None,
@@ -97,10 +97,7 @@ class MethodFlags:
         keywords = dict(vars(self))
         keywords["improve"] = not keywords.pop("no_improve")
         if self.start_tour is not None:
-            cycles = read_tour(self.start_tour, instance)
-            if len(cycles) != 1:
-                raise InputError(f"{self.start_tour} holds {len(cycles)} cycles; give a file with one tour")
-            keywords["start_tour"] = cycles[0]
+            keywords["start_tour"] = read_tour(self.start_tour, instance)
         return keywords
 
 

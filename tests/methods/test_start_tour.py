@@ -1,5 +1,8 @@
 """A start tour: no result is worse, every result verifies, and a start that breaks a rule is refused by name."""
 
+import subprocess
+import sys
+
 import numpy as np
 import pyomo.environ as pyo
 import pytest
@@ -132,3 +135,13 @@ def test_a_note_says_when_a_forbidden_arc_is_used_backwards():
     assert f"--forbid {a},{b} --forbid {b},{a}" in note
     assert not cc.solve(POINTS, method="exact", forbid=[(a, b), (b, a)]).notes
     assert not cc.solve(POINTS, method="exact", m=1, forbid=[(a, b)]).notes
+
+
+def test_the_command_takes_a_file_with_several_cycles(tmp_path):
+    best = cc.solve(POINTS, m=3, method="exact")
+    points, tour = tmp_path / "points.npy", tmp_path / "best.tour"
+    np.save(points, POINTS.costs)
+    tour.write_text("TOUR_SECTION\n" + "".join(f"{v + 1}\n" for cycle in best.cycles for v in [*cycle, -2]))
+    command = ["solve", points, "-m", "3", "--start-tour", tour, "--time-limit", "0"]
+    printed = subprocess.run([sys.executable, "-m", "cyclecover", *command], capture_output=True, text=True, check=True)
+    assert str(best.value) in printed.stdout

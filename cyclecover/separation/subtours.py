@@ -196,7 +196,9 @@ def subtours_for_search(
             subtour_rows(network, sets[subtour_slacks(network, point, sets)[0] < -LEAST_VIOLATION]) if len(sets) else []
         )
 
-    part_of = components(point.n, point.tails, point.heads)
+    # A link whose value is mere noise must not join two cycles of a point that counts as whole.
+    used = point.x >= VIOLATION
+    part_of = components(point.n, point.tails[used], point.heads[used])
     if part_of.any() and (found := violated(part_of == np.arange(part_of.max() + 1)[:, None])):
         return found
     if point.integral or not thorough:

@@ -18,7 +18,16 @@ from cyclecover.lp.feasibility import Infeasible, solve_in_fractions
 from cyclecover.lp.highs import LostPrecision, Program, Rows
 from cyclecover.models import Cut
 from tests.certificates import stranger
-from tests.exact.random_rules import KINDS, PROBLEMS, budget, outcome, random_case, time_windows
+from tests.exact.random_rules import (
+    KINDS,
+    PROBLEMS,
+    budget,
+    cut_function,
+    outcome,
+    random_case,
+    through_a_variable,
+    time_windows,
+)
 
 RING = [[0, 1, 9, 9], [9, 0, 1, 9], [9, 9, 0, 1], [1, 9, 9, 0]]
 
@@ -32,6 +41,14 @@ def test_random_rules_agree_with_brute_force(graph, kind):
         assert verdict == "right"
         if "proof" in result.certificate:
             assert stranger.accepts(case.costs, list(range(len(case.costs))), json.loads(result.to_json()))
+
+
+@pytest.mark.parametrize(
+    ("seed", "graph", "kind"), [(149, "arcs", cut_function), (157, "symmetric", through_a_variable)]
+)
+def test_a_link_whose_value_is_noise_does_not_hide_a_subtour(seed, graph, kind):
+    """Rows of mixed scales leave an LP optimum with two whole cycles, and a link between them at less than 1e-6."""
+    assert outcome(random_case(seed, graph, kind))[1] == "right"
 
 
 def value_with(row, **keywords):

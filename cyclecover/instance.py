@@ -69,8 +69,9 @@ class Instance:
     ) -> "Instance":
         """Copy a square matrix. The diagonal is ignored, 0 is a real arc, and ``inf`` is a missing one.
 
-        A data frame's columns are put in the order of its rows, if both have the same labels. Without ``labels``
-        the vertices are numbered from 0, whatever the frame calls them.
+        A data frame's columns are put in the order of its rows, if both have the same labels. The diagonal decides
+        whether pandas' default numbers are labels. Without ``labels`` the vertices are numbered from 0, whatever the
+        frame calls them.
 
         Examples
         --------

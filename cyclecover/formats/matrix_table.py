@@ -10,11 +10,12 @@ from cyclecover.formats.cost_warnings import has_ids_in_border, listed_instance,
 from cyclecover.formats.labelling import Labelling
 from cyclecover.formats.rows import Table, TableRow
 from cyclecover.formats.source import quoted
-from cyclecover.formats.totals import names_totals, totals_doubt
 from cyclecover.formats.vertex_names import DistinctNames, loose_spelling, spelling
 from cyclecover.instance import Instance
+from cyclecover.support.arrays import FloatArray
 from cyclecover.support.column_names import counts, plainer_diagonal
 from cyclecover.support.conversion import check_vertex_count
+from cyclecover.support.totals import names_totals, totals_doubt
 
 
 def parse_matrix(table: Table, labelling: Labelling, name: str) -> Instance:
@@ -50,23 +51,29 @@ def parse_matrix(table: Table, labelling: Labelling, name: str) -> Instance:
     if order != sorted(order):
         matrix, diagonal = matrix[np.argsort(order)], [diagonal[row] for row in np.argsort(order)]
     np.fill_diagonal(matrix, np.inf)
-    warnings, format = table.source.assumptions, table.options.format
+    _doubt_the_shape(table, labelling, matrix, diagonal)
+    labels = (
+        [side.names[row] for row in np.argsort(order)] if labelling.side else columns.names if columns else range(n)
+    )
+    outermost = f"pass {options.rows_flag(last=lines[-2])} {first.columns_flag(n - 1 + labelling.side)}"
+    remedy = outermost if order[-1] == n - 1 and not table.indexed else "delete them"
+    warnings = table.source.assumptions
+    warnings += totals_doubt(matrix, diagonal, labels, remedy, insisted=options.format is not None)
+    table.source.read_as.append("labelled matrix" if any(labelling) else "matrix without names")
+    return listed_instance(matrix, labels, name, options, warnings)
+
+
+def _doubt_the_shape(table: Table, labelling: Labelling, matrix: FloatArray, diagonal: list[float]) -> None:
+    """Warn of a square table that may be points, or may have numbers for names."""
+    format = table.options.format
     if format is None and not all(labelling):
-        warnings += varied_diagonal(diagonal, matrix)
+        table.source.assumptions += varied_diagonal(diagonal, matrix)
     if format in (None, "matrix") and not any(labelling) and has_ids_in_border(matrix):
         table.warn(
             table.preview[0],
             "the first row and column count upwards or look like ids, and were read as costs; "
             "pass --format labelled if they number the vertices, or --format unlabelled if not",
         )
-    labels = (
-        [side.names[row] for row in np.argsort(order)] if labelling.side else columns.names if columns else range(n)
-    )
-    outermost = f"pass {options.rows_flag(last=lines[-2])} {first.columns_flag(n - 1 + labelling.side)}"
-    remedy = outermost if order[-1] == n - 1 and not table.indexed else "delete them"
-    warnings += totals_doubt(matrix, diagonal, labels, remedy, insisted=format is not None)
-    table.source.read_as.append("labelled matrix" if any(labelling) else "matrix without names")
-    return listed_instance(matrix, labels, name, table.options, warnings)
 
 
 def _has_default_heading(table: Table) -> bool:

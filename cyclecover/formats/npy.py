@@ -16,9 +16,9 @@ from cyclecover.formats.cost_warnings import listed_instance, varied_diagonal
 from cyclecover.formats.options import ReadOptions, marker_value
 from cyclecover.formats.point_list import point_instance
 from cyclecover.formats.source import NPY_MAGIC, Source
-from cyclecover.formats.totals import totals_doubt
 from cyclecover.instance import Instance
 from cyclecover.support.conversion import check_vertex_count, cost_matrix, counting_column, point_array
+from cyclecover.support.totals import totals_doubt
 
 _SAVE_AGAIN = "save the array again with numpy.save"
 

@@ -11,7 +11,6 @@ from cyclecover.formats.numerals import is_numeral, is_pair, split_pair
 from cyclecover.formats.rows import Table, TableRow
 from cyclecover.formats.selection import listed_rows
 from cyclecover.formats.source import quoted
-from cyclecover.formats.totals import TOTALS
 from cyclecover.formats.vertex_names import DistinctNames, refuse_beyond_limit
 from cyclecover.instance import Instance, measured
 from cyclecover.support.arrays import FloatArray
@@ -26,6 +25,7 @@ from cyclecover.support.column_names import (
     is_id,
 )
 from cyclecover.support.conversion import distances, great_circle_distances, point_array
+from cyclecover.support.totals import TOTALS
 
 
 def parse_points(table: Table, header: TableRow | None, name: str) -> Instance:
@@ -132,23 +132,21 @@ class _PointColumns:
 
     def _among(self, chosen: list[int]) -> tuple[int | None, list[int]]:
         """Return the label and the axes. The label is one of the chosen columns, or else another that is full."""
-        numeric = [column for column in chosen if column not in self._ids and self._is_numeric(column)]
-        # Beside a column of plain numbers, pairs are names, as in a grid.
-        pairs = [at for at in chosen if numeric in ([], [at]) and self._holds_pairs(at, alone=len(chosen) == 1)]
-        names = [column for column in chosen if column not in numeric + pairs][:1]
+        worded = [column for column in chosen if column in self._ids or not self._is_numeric(column)]
+        names = [] if len(chosen) == 1 and self._holds_pairs(chosen[0]) else worded[:1]
         axes = [column for column in chosen if column not in names]
         if not axes:
             raise self._refusal("no column of --columns holds coordinates; name those that do")
-        if axes == pairs[:1]:
+        if len(axes) == 1 and self._holds_pairs(axes[0]):
             self._read_as_pairs(axes[0])
         self.on_globe |= self._table.options.distance is None and set(self._degrees) == set(axes)
         full = [column for column in self._used if column not in axes and len(self._filled[column]) == self._row_count]
         return names[0] if names else self._label(full), axes
 
-    def _holds_pairs(self, column: int, alone: bool) -> bool:
+    def _holds_pairs(self, column: int) -> bool:
         # 50,8 is one number with a decimal comma, unless it has to give a place on the globe.
         pairs = [cell for cell in self._filled[column] if is_pair(cell)]
-        return bool(pairs) and ((alone and self.on_globe) or not all(map(is_numeral, pairs)))
+        return bool(pairs) and (self.on_globe or not all(map(is_numeral, pairs)))
 
     def _read_as_pairs(self, column: int) -> None:
         """Take both coordinates from one column, whose heading may name them, as ``lon,lat`` does."""

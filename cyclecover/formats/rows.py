@@ -134,7 +134,7 @@ class Table:
         chosen, cells = self.options.chosen, row.cells
         if chosen and cells[self.width : self.width + 1] == [""]:
             cells = cells[: self.width]
-        return row._replace(cells=["0" if 0 < len(chosen) < 3 and is_pair(cell) else cell for cell in cells])
+        return row._replace(cells=["0" if len(chosen) == 1 and is_pair(cell) else cell for cell in cells])
 
     def warn(self, row: TableRow, message: str) -> None:
         """Record an assumption about a row."""

@@ -152,10 +152,11 @@ def _kind_by_count(table: Table) -> str | None:
         return None
     ends = [row.pick([0, 1]) for row in table.look_ahead()]
     if len({source for source, _ in ends}) < len(ends) and (table.whole or not table.options.distance):
-        # Points would have distinct names, as many rows as the line says, and no words for coordinates.
+        # Sources repeat, so these are edges or points in space. Points have a row each, and no words for coordinates.
         vertices = {end for pair in ends for end in pair}
-        too_many = len(ends) > table.options.max_vertices
-        return "edges" if too_many or not has_numeral(vertices) or stated[0] == len(vertices) < len(ends) else None
+        all_seen = len(ends) <= table.options.max_vertices
+        fits = stated[0] < len(ends) and (stated[0] == len(vertices) or not all_seen)
+        return "edges" if fits or not has_numeral(vertices) else None
     firsts, seconds = table.column(0), table.column(1)
     if not has_numeral(firsts + seconds):
         return "edges"

@@ -15,7 +15,6 @@ from cyclecover.formats.objects import as_instance
 from cyclecover.formats.output import PathLike, write_whole
 from cyclecover.formats.reading import stem_and_suffix
 from cyclecover.formats.source import located
-from cyclecover.formats.totals import TOTALS
 from cyclecover.formats.tours import tour_text
 from cyclecover.formats.tsplib import cost_row, tsplib_text
 from cyclecover.formats.vertex_names import spelling
@@ -23,6 +22,7 @@ from cyclecover.instance import Instance
 from cyclecover.result import Result
 from cyclecover.support.column_names import column_key
 from cyclecover.support.labels import printable
+from cyclecover.support.totals import TOTALS
 
 
 def write(instance: Instance, path: PathLike) -> None:

@@ -8,10 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from cyclecover.errors import InputError
+from cyclecover.errors import InputError, warn
 from cyclecover.support.arrays import FloatArray, Link
 from cyclecover.support.column_names import aligned, axis_columns, column_key, coordinate_columns, counts, is_frame
 from cyclecover.support.labels import name_key
+from cyclecover.support.totals import totals_doubt
 
 MAX_VERTICES = 10_000
 LARGEST_EXACT_INTEGER = 2**53
@@ -169,7 +170,11 @@ def cost_matrix(data: Any, max_vertices: int) -> FloatArray:
     matrix = np.empty((n, n))
     for index, row in enumerate(rows):
         matrix[index] = _float_row(row, index, ignored=index)
+    diagonal = np.diagonal(matrix).tolist()
     np.fill_diagonal(matrix, np.inf)
+    if is_frame(data):
+        for doubt in totals_doubt(matrix, diagonal, data.index.tolist(), "drop them", insisted=False):
+            warn(doubt)
     return matrix
 
 

@@ -101,7 +101,8 @@ def test_one_cell_may_hold_both_degrees(load, text, options):
     assert (instance.labels, instance.fingerprint) == (clean.labels, clean.fingerprint)
 
 
-def test_a_decimal_comma_is_no_pair(load):
+def test_neither_a_decimal_comma_nor_a_name_in_a_grid_is_a_pair_of_coordinates(load):
+    assert load('cell,km\n"(0, 1)",1\n"(2, 1)",5', columns="cell,km").labels == ("(0, 1)", "(2, 1)")
     assert load("name;km\na;1,5\nb;4,25", columns="km").costs[0, 1] == 2.75
 
 

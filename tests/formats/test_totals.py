@@ -27,8 +27,9 @@ def test_totals_are_known_by_their_sums_wherever_they_stand(load, n, word):
 @pytest.mark.parametrize("summary", ["sum", "mean", "max"])
 def test_the_margins_of_a_pandas_pivot_table_are_refused(summary):
     arcs = pd.DataFrame(random_costs(5), [*"abcde"], [*"abcde"]).stack().reset_index(name="km")
-    with pytest.raises(cc.InputError, match="'All' hold the totals"):
-        cc.solve(arcs.pivot_table("km", "level_0", "level_1", aggfunc=summary, margins=True))
+    for convert in (cc.solve, cc.Instance.from_matrix):
+        with pytest.raises(cc.InputError, match="'All' hold the totals"):
+            convert(arcs.pivot_table("km", "level_0", "level_1", aggfunc=summary, margins=True))
 
 
 @pytest.mark.parametrize("corner", ["", "-"])

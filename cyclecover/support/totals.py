@@ -5,9 +5,9 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 
 from cyclecover.errors import InputError
-from cyclecover.formats.source import quoted
 from cyclecover.support.arrays import FloatArray
 from cyclecover.support.column_names import column_key
+from cyclecover.support.labels import printable
 
 TOTALS = ("total", "totals", "grandtotal", "sum", "mean", "average")
 _OF_PIVOT_TABLES = (*TOTALS, "all", "totalresult", "totalgeneral", "totalgénéral", "gesamtergebnis", "summe", "итого")
@@ -39,7 +39,7 @@ def totals_doubt(
         stands_out = len(set(map(str, diagonal[rest]))) == 1 and str(corner) != str(diagonal[rest][0])
         # Equal costs add up easily, and so do three vertices with the costs i + j.
         telling = adds_up and ((n > 4 and len(set(totals)) > 2) or _are_sums(totals[None], np.array([corner])))
-        subject = f"the row and column {quoted(str(labels[vertex]))}"
+        subject = f"the row and column '{printable(labels[vertex])[:40]}'"
         remedy = remedy if vertex else "delete them"
         two_signs = (named and (adds_up or stands_out)) or (telling and stands_out)
         if two_signs and not insisted:

@@ -176,7 +176,8 @@ def _across(columns: dict[str, Any]) -> Iterator[dict[str, Any]]:
 def _from_object(stream: JsonStream, name: str, options: ReadOptions) -> Instance:
     """Read the list under the chosen or a well-known key as it comes. Hold the other members in case there is none."""
     source, keys, chosen = stream.source, stream.keys(), () if options.column_span else options.chosen
-    wanted = (*chosen[:1], _VALHALLA) if chosen else _TABLES
+    # What looks like a range of columns may be a key too, such as the time 10:30.
+    wanted = (*options.chosen[:1], *([_VALHALLA] if chosen else _TABLES))
     instance, used, held = None, "", dict[str, Any]()
     for key in keys:
         if stream.peek() != "[":

@@ -115,7 +115,7 @@ def parse(path: PathLike, content: bytes | None, options: ReadOptions) -> Readin
     assumptions = [located(path, assumption) for assumption in _assumptions(source, instance)]
     if options.rows:
         source.read_as.append(f"rows {options.rows}")
-    if options.column_span:
+    if options.column_span and f"key {quoted(options.chosen[0])}" not in source.read_as:
         source.read_as.append(f"columns {options.chosen[0]}")
     return Reading(instance, assumptions, ", ".join(source.read_as))
 

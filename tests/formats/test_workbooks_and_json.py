@@ -11,6 +11,7 @@ import pytest
 
 from cyclecover import InputError
 from cyclecover.formats import InputWarning
+from cyclecover.formats.reading import ReadOptions, parse
 from tests.formats.samples import TABLES, holds, random_costs, rewritten, with_shared_strings, workbook
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -205,3 +206,10 @@ def test_records_are_rows_and_long_text_is_read_in_pieces(load):
 def test_bad_json_is_refused_with_its_place(load, text, message):
     with pytest.raises(InputError, match=message):
         load(text)
+
+
+def test_a_key_that_looks_like_a_range_of_columns_is_still_a_key(tmp_path):
+    path = tmp_path / "hours.json"
+    path.write_text('{"08:00": [[0, 1], [2, 0]], "10:30": [[0, 5], [7, 0]]}')
+    instance, _, read_as = parse(path, None, ReadOptions(columns="10:30"))
+    assert (instance.cost_of([[0, 1]]), read_as) == (12, "matrix without names, key '10:30'")

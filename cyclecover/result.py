@@ -7,10 +7,13 @@ import re
 import textwrap
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
+from importlib import import_module
+from itertools import pairwise
 from typing import Any, Literal, TypeAlias, get_args
 
 from cyclecover.clock import Progress, relative_gap
 from cyclecover.errors import InputError
+from cyclecover.instance import Instance
 from cyclecover.problem import Problem
 from cyclecover.support.labels import json_name, label_from_json, printable
 from cyclecover.version import __version__
@@ -80,6 +83,24 @@ class Result:
         if self.value is None or self.bound is None:
             return None
         return 0.0 if self.status == "optimal" else relative_gap(self.value, self.bound)
+
+    def to_networkx(self, instance: Instance | None = None) -> Any:
+        """Return the cover as a networkx DiGraph; a Graph for ``m`` cycles, and a MultiDiGraph for walks.
+
+        Each link has the attribute ``cycle``, an index into ``cycles``, and a ``weight`` if the instance is given.
+        """
+        nx = import_module("networkx")
+        if instance is not None:
+            instance = instance._for_maximum() if self.problem.maximize else instance
+            if instance.fingerprint != self.instance.hash:
+                raise InputError(f"the result is not for {printable(instance.name)}; pass the instance that was solved")
+        kind = nx.Graph if self.problem.m else nx.MultiDiGraph if self.problem.walks else nx.DiGraph
+        graph = kind(name=self.instance.name, status=self.status, value=self.value, bound=self.bound)
+        for number, cycle in enumerate(self.cycles):
+            for link in pairwise(cycle if self.problem.open_path else [*cycle, *cycle[:1]]):
+                weight = {} if instance is None else {"weight": instance.costs.item(*map(instance.index, link))}
+                graph.add_edge(*link, cycle=number, **weight)
+        return graph
 
     def to_dict(self) -> dict[str, Any]:
         """Return the JSON form as plain Python data."""

@@ -28,11 +28,12 @@ if TYPE_CHECKING:
         cut_loop,
         export,
     )
-    from cyclecover.experiments import sweep
-    from cyclecover.formats import read, read_result, read_tour, write, write_result, write_tour
+    from cyclecover.experiments import solve_many, sweep
+    from cyclecover.formats import read, read_many, read_result, read_tour, write, write_result, write_tour
     from cyclecover.generators import generate
     from cyclecover.instance import Instance
     from cyclecover.methods.dispatch import solve
+    from cyclecover.methods.scoring import Score, score
     from cyclecover.methods.verifying import verify
     from cyclecover.problem import Problem
     from cyclecover.report import explain
@@ -51,6 +52,7 @@ __all__ = [
     "Problem",
     "Progress",
     "Result",
+    "Score",
     "Verdict",
     "__version__",
     "bounds",
@@ -61,9 +63,12 @@ __all__ = [
     "export",
     "generate",
     "read",
+    "read_many",
     "read_result",
     "read_tour",
+    "score",
     "solve",
+    "solve_many",
     "sweep",
     "verify",
     "write",
@@ -85,11 +90,12 @@ _MODULES = {
         "cut_loop",
         "export",
     ),
-    "experiments": ("sweep",),
-    "formats": ("read", "read_result", "read_tour", "write", "write_result", "write_tour"),
+    "experiments": ("solve_many", "sweep"),
+    "formats": ("read", "read_many", "read_result", "read_tour", "write", "write_result", "write_tour"),
     "generators": ("generate",),
     "instance": ("Instance",),
     "methods.dispatch": ("solve",),
+    "methods.scoring": ("Score", "score"),
     "methods.verifying": ("verify",),
     "problem": ("Problem",),
     "report": ("explain",),

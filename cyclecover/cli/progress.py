@@ -1,8 +1,10 @@
 """Live progress on standard error."""
 
 import sys
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from cyclecover.clock import Progress
 
@@ -47,3 +49,34 @@ def live_progress() -> Iterator[Callable[[Progress], None]]:
         yield listen
     finally:
         status.stop()
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[int, int, str], None]]:
+    """Yield a function of how many are done, of how many, and of what. A terminal gets a bar; a log, a few lines."""
+    from rich import progress as bars
+    from rich.console import Console
+
+    console = Console(stderr=True, soft_wrap=True)
+    columns = (bars.BarColumn(), bars.MofNCompleteColumn(), bars.TimeElapsedColumn(), bars.TimeRemainingColumn())
+    # Output is led past the bar only if both go to the terminal; otherwise it would leave its file.
+    options: dict[str, Any] = {"transient": True, "refresh_per_second": 4, "redirect_stdout": sys.stdout.isatty()}
+    bar = bars.Progress("{task.description}", *columns, console=console, **options)
+    next_line = time.monotonic() + _LOG_SECONDS
+
+    def show(done: int, total: int, label: str) -> None:
+        nonlocal next_line
+        if console.is_terminal:
+            if not bar.task_ids:
+                bar.add_task(label, total=total, completed=done)
+                bar.start()
+            bar.update(bar.task_ids[0], description=label, completed=done)
+        elif time.monotonic() >= next_line:
+            print(f"{done} of {total} {label}", file=sys.stderr, flush=True)
+            next_line = time.monotonic() + _LOG_SECONDS
+
+    try:
+        yield show
+    finally:
+        if bar.task_ids:
+            bar.stop()

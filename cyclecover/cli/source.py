@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
@@ -11,13 +11,20 @@ from cyclecover.instance import Instance
 from cyclecover.support.conversion import MAX_VERTICES
 from cyclecover.support.labels import printable
 
+if TYPE_CHECKING:
+    from cyclecover.formats.options import ReadOptions
+    from cyclecover.formats.sets import InstanceSet
+
+MoreFiles = Annotated[list[Path] | None, Argument(metavar="FILE", help="More files, which make a set with the first.")]
+
 
 @dataclass(frozen=True)
 class ReadFlags:
     """How to read instance files."""
 
     format: Annotated[
-        str | None, Option(metavar="NAME", help="Settles a doubt about the file: tsplib, matrix, edges, points, …")
+        str | None,
+        Option(metavar="NAME", help="Settles a doubt about the file: tsplib, matrix, edges, points, lines, …"),
     ] = None
     undirected: Annotated[
         bool, Option("--undirected", help="Each row of an edge list, or entry of a triangle, gives both arcs.")
@@ -52,10 +59,29 @@ class SourceFlags(ReadFlags, _File):
 
     def load(self, *, among_others: bool = False) -> tuple[Instance, str]:
         """Return the instance, and the line of a summary that says how it was read. Among others, it names the file."""
-        from cyclecover.formats.reading import ReadOptions, parse
+        from cyclecover.formats.reading import parse
 
-        options = ReadOptions(**{field.name: getattr(self, field.name) for field in fields(ReadFlags)})
-        instance, assumptions, read_as = parse(self.file, None, options)
+        instance, assumptions, read_as = parse(self.file, None, self._options())
         for assumption in assumptions:
             warn(assumption)
         return instance, "read as      " + printable(f"{read_as} ({self.file})" if among_others else read_as)
+
+    def load_set(self, more: list[Path] | None) -> "InstanceSet | None":
+        """Return the instances of this file and the further ones, or None if there is just one plain instance."""
+        from cyclecover.formats.sets import as_set, set_in
+
+        return as_set([self.file, *more], self._options()) if more else set_in(self.file, self._options())
+
+    def load_as_set_of_one(self) -> "InstanceSet":
+        """Return the file's one instance as a set."""
+        from cyclecover.formats.reading import parse
+        from cyclecover.formats.sets import InstanceSet, Member
+
+        reading = parse(self.file, None, self._options())
+        name = reading.instance.name
+        return InstanceSet(lambda _: Member(name, lambda: reading), range(1), reading.read_as, len(name))
+
+    def _options(self) -> "ReadOptions":
+        from cyclecover.formats.options import ReadOptions
+
+        return ReadOptions(**{field.name: getattr(self, field.name) for field in fields(ReadFlags)})

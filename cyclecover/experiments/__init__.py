@@ -1,6 +1,7 @@
 """Resumable sweeps over instances and settings, and the tables and profiles made from their results."""
 
 from cyclecover.experiments.executors import open_executor
+from cyclecover.experiments.many import solve_many
 from cyclecover.experiments.profiles import Profile, performance_profile
 from cyclecover.experiments.records import Record
 from cyclecover.experiments.store import read_records
@@ -15,6 +16,7 @@ __all__ = [
     "open_executor",
     "performance_profile",
     "read_records",
+    "solve_many",
     "summarize",
     "sweep",
 ]

@@ -15,6 +15,7 @@ from cyclecover.comparison.custom import ModelSource
 from cyclecover.comparison.names import model_name
 from cyclecover.errors import InputError
 from cyclecover.experiments.models import PackedModel
+from cyclecover.experiments.natural_order import natural_key
 from cyclecover.experiments.plan_settings import at_least, checked_values, refuse_too_many, settings_of, values_of
 from cyclecover.experiments.runs import Origin, Setting
 from cyclecover.formats.output import PathLike
@@ -121,10 +122,13 @@ def _files(data: Mapping[str, Any], folder: Path, own: list[PathLike]) -> list[s
         matches = [path for path in _matches(os.path.expanduser(pattern), folder) if not os.path.isdir(folder / path)]
         if not any(os.path.realpath(folder / path) not in map(os.path.realpath, own) for path in matches):
             raise InputError(f"instances holds {pattern!r}, which matches no file; paths start from {folder}")
+        fresh = []
+        # Saved sweeps know a file with two names by the first in plain order, so the sorting comes afterwards.
         for path in matches:
             if (real := os.path.realpath(folder / path)) not in seen:
                 seen.add(real)
-                paths.append(Path(path).as_posix())
+                fresh.append(Path(path).as_posix())
+        paths += sorted(fresh, key=natural_key)
     return paths
 
 

@@ -15,6 +15,7 @@ from cyclecover.errors import InputError, ensure
 from cyclecover.experiments.models import PackedModel
 from cyclecover.experiments.records import Record
 from cyclecover.formats.reading import ReadOptions, parse, stem_and_suffix
+from cyclecover.formats.sets import Member
 from cyclecover.instance import Instance
 from cyclecover.problem import Problem, with_labels_of
 
@@ -33,6 +34,8 @@ class Origin:
         The SHA-256 of a file's bytes.
     trouble
         Why a file could not be opened.
+    member
+        The instance, if it is one of a set. ``source`` then ends with its position, as in ``tsp50.npy[7]``.
     """
 
     source: str
@@ -41,9 +44,12 @@ class Origin:
     digest: str = ""
     content: bytes = field(default=b"", compare=False, repr=False)
     trouble: str = ""
+    member: Member | None = field(default=None, compare=False, repr=False)
 
     def names(self) -> dict[str, str]:
         """Return the columns ``instance`` and ``family``."""
+        if self.member is not None:
+            return {"instance": self.member.name, "family": self.member.name.rpartition("[")[0]}
         if not self.generated:
             folder = PurePosixPath(self.source).parent.name
             return {"instance": stem_and_suffix(self.source)[0], "family": "files" if folder in ("", "..") else folder}
@@ -170,6 +176,8 @@ def _load(origin: Origin) -> tuple[Instance, list[str]]:
     """Runs come in order of instance, so remembering the last one saves most of the reading."""
     if origin.trouble:
         raise InputError(origin.trouble)
+    if origin.member is not None:
+        return origin.member.read()[:2]
     if not origin.generated:
         return parse(origin.source, origin.content, ReadOptions(**json.loads(origin.options)))[:2]
     from cyclecover.generators import generate

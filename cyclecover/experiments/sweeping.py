@@ -1,6 +1,7 @@
 """``sweep``: do the runs of a plan that its results file does not hold yet."""
 
 import hashlib
+import json
 import stat
 import time
 import warnings
@@ -19,7 +20,9 @@ from cyclecover.experiments.runs import Origin, Run, perform
 from cyclecover.experiments.store import open_store, read_records
 from cyclecover.experiments.workers import WorkerDied, Workers
 from cyclecover.formats import InputWarning
+from cyclecover.formats.options import ReadOptions
 from cyclecover.formats.output import PathLike
+from cyclecover.formats.sets import set_in
 from cyclecover.formats.source import naming_file
 from cyclecover.support.labels import printable
 
@@ -143,7 +146,23 @@ def _runs(plan: Plan) -> Iterator[Run]:
     """Yield the runs lazily, so that only the files in use are in memory."""
     for origin in plan.origins:
         loaded = origin if origin.generated else _with_content(origin, plan.folder)
-        yield from (Run(loaded, setting) for setting in plan.settings)
+        yield from (Run(single, setting) for single in _one_by_one(loaded) for setting in plan.settings)
+
+
+def _one_by_one(origin: Origin) -> Iterable[Origin]:
+    """Return an origin for each instance of a set, and any other origin as it is."""
+    if not origin.content:
+        return [origin]
+    try:
+        instances = set_in(origin.source, ReadOptions(**json.loads(origin.options)), origin.content)
+    except InputError as error:
+        return [replace(origin, trouble=str(error))]
+    if instances is None:
+        return [origin]
+    return (
+        replace(origin, source=f"{origin.source}[{position}]", content=b"", member=member)
+        for position, member in enumerate(instances.members())
+    )
 
 
 def _with_content(origin: Origin, folder: Path) -> Origin:

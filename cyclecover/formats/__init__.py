@@ -4,6 +4,7 @@ from cyclecover.errors import InputWarning
 from cyclecover.formats.objects import as_instance
 from cyclecover.formats.options import FORMATS
 from cyclecover.formats.reading import read, read_result, read_tour
+from cyclecover.formats.sets import read_many
 from cyclecover.formats.writing import write, write_result, write_tour
 
 __all__ = [
@@ -11,6 +12,7 @@ __all__ = [
     "InputWarning",
     "as_instance",
     "read",
+    "read_many",
     "read_result",
     "read_tour",
     "write",

@@ -1,12 +1,14 @@
-"""Arrays, and NumPy's .npy files, read without trusting the header and without ever unpickling."""
+"""Arrays, and NumPy's .npy and .npz files, read without trusting the header and without ever unpickling."""
 
 import io
 import math
 import warnings
+import zipfile
 from collections.abc import Hashable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from itertools import chain
 from tokenize import TokenError
-from typing import Any
+from typing import Any, Literal, NamedTuple, cast
 
 import numpy as np
 from numpy.lib import format as npy_format
@@ -14,6 +16,7 @@ from numpy.lib import format as npy_format
 from cyclecover.errors import InputError
 from cyclecover.formats.cost_warnings import listed_instance, varied_diagonal
 from cyclecover.formats.options import ReadOptions, marker_value
+from cyclecover.formats.output import PathLike
 from cyclecover.formats.point_list import point_instance
 from cyclecover.formats.source import NPY_MAGIC, Source
 from cyclecover.instance import Instance
@@ -23,30 +26,23 @@ from cyclecover.support.totals import totals_doubt
 _SAVE_AGAIN = "save the array again with numpy.save"
 
 
+class ArrayHeader(NamedTuple):
+    """What the first ``size`` bytes of a .npy file declare."""
+
+    shape: tuple[int, ...]
+    dtype: np.dtype[Any]
+    order: Literal["C", "F"]
+    size: int
+
+
 def parse_npy(source: Source, name: str, options: ReadOptions) -> Instance:
     """Read a square cost matrix, or on request one point a row."""
-    if not source.head.startswith(NPY_MAGIC):
-        raise InputError(
-            "the file is not in NumPy's .npy format, and pickles are never loaded; write it with numpy.save"
-        )
-    head = io.BytesIO(source.head)
-    shape, fortran_order, dtype = _header(head)
+    header = array_header(source)
     as_points = options.format == "points" or bool(options.distance)
-    _check_shape(shape, as_points, options.max_vertices)
+    _check_shape(header.shape, as_points, options.max_vertices)
     measure = "great circles in km" if options.distance == "great-circle" else "Euclidean distances"
     source.read_as.append(f"NumPy array of points; {measure}" if as_points else "NumPy matrix")
-    expected, data, chunks = math.prod(shape) * dtype.itemsize, bytearray(), source.chunks()
-    next(chunks)
-    for chunk in chain([head.read()], chunks):
-        data += chunk
-        if len(data) > expected:
-            break
-    if len(data) != expected:
-        raise InputError(
-            f"expected {expected:,} bytes of data for the shape {shape}, and found "
-            f"{'more' if len(data) > expected else f'{len(data):,}'}; {_SAVE_AGAIN}"
-        )
-    values = np.frombuffer(data, dtype).reshape(shape, order="F" if fortran_order else "C")
+    values = read_array(source, header)
     # Widening a signalling NaN would warn; the instance then refuses it by its place.
     with np.errstate(invalid="ignore"):
         return array_instance(values, name, options, source.assumptions, owned=True)
@@ -114,7 +110,13 @@ def _without_markers(values: Any, markers: Sequence[str]) -> Any:
     return np.where(absent, math.inf, array if exact else array.astype(object))
 
 
-def _header(head: io.BytesIO) -> tuple[tuple[int, ...], bool, np.dtype[Any]]:
+def array_header(source: Source) -> ArrayHeader:
+    """Read the header of an array of plain numbers, without consuming it."""
+    if not source.head.startswith(NPY_MAGIC):
+        raise InputError(
+            "the file is not in NumPy's .npy format, and pickles are never loaded; write it with numpy.save"
+        )
+    head = io.BytesIO(source.head)
     try:
         with warnings.catch_warnings(action="ignore"):
             major, _ = npy_format.read_magic(head)
@@ -126,12 +128,56 @@ def _header(head: io.BytesIO) -> tuple[tuple[int, ...], bool, np.dtype[Any]]:
         raise InputError("the array holds pickled objects, which are never loaded; save array.astype(float) instead")
     if dtype.kind not in "fiu" or dtype.itemsize > 8:
         raise InputError(f"the array has the type {dtype.name}; save it as integers or doubles")
-    return tuple(map(int, shape)), fortran_order, dtype
+    return ArrayHeader(tuple(map(int, shape)), dtype, "F" if fortran_order else "C", head.tell())
+
+
+def array_data(source: Source, header: ArrayHeader) -> Iterator[bytes]:
+    """Yield the bytes after the header, which must be just as many as it says."""
+    expected, found, chunks = math.prod(header.shape) * header.dtype.itemsize, 0, source.chunks()
+    for chunk in chain([next(chunks)[header.size :]], chunks):
+        if (found := found + len(chunk)) > expected:
+            break
+        yield chunk
+    if found != expected or min(header.shape, default=0) < 0:
+        raise InputError(
+            f"expected {expected:,} bytes of data for the shape {header.shape}, and found "
+            f"{'more' if found > expected else f'{found:,}'}; {_SAVE_AGAIN}"
+        )
+
+
+def read_array(source: Source, header: ArrayHeader) -> Any:
+    """Read the whole array into memory."""
+    data = bytearray()
+    for chunk in array_data(source, header):
+        data += chunk
+    return np.frombuffer(data, header.dtype).reshape(header.shape, order=header.order)
+
+
+@contextmanager
+def archived_array(path: PathLike, content: bytes | None, names: Sequence[str], dimensions: int) -> Iterator[Source]:
+    """Open the one array of an .npz file that has so many dimensions, and one of the names if any are given."""
+    try:
+        with zipfile.ZipFile(path if content is None else io.BytesIO(content)) as archive:
+            fitting = []
+            for entry in archive.namelist():
+                with archive.open(entry) as stream, suppress(InputError):
+                    if len(array_header(Source(cast(io.BufferedIOBase, stream))).shape) == dimensions:
+                        fitting.append(entry.removesuffix(".npy"))
+            if len(chosen := [name for name in fitting if name in names or not names]) != 1:
+                raise InputError(
+                    f"its arrays of numbers with {dimensions} dimensions are: {', '.join(fitting) or 'none'}; "
+                    + ("name one with --columns" if fitting and dimensions == 3 else "save one with numpy.save")
+                )
+            with archive.open(f"{chosen[0]}.npy") as stream:
+                yield Source(cast(io.BufferedIOBase, stream))
+    except (zipfile.BadZipFile, RuntimeError, KeyError) as error:
+        raise InputError(f"the archive is damaged ({error}); save it again with numpy.savez") from None
 
 
 def _check_shape(shape: tuple[int, ...], as_points: bool, max_vertices: int) -> None:
     if not 1 <= len(shape) <= 2 or min(shape) < 0:
-        raise InputError(f"the array has the shape {shape}; save a square matrix, or one point a row")
+        as_set = ". A set of instances is for solve, score, verify, sweep and read_many" * (len(shape) == 3)
+        raise InputError(f"the array has the shape {shape}; save a square matrix, or one point a row{as_set}")
     check_vertex_count(shape[0], max_vertices)
     if not as_points and shape != (shape[0], shape[0]):
         raise InputError(f"the array has the shape {shape}; save a square matrix, or pass --format points")

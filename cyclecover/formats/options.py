@@ -14,8 +14,8 @@ from cyclecover.problem import whole_number
 from cyclecover.support.conversion import MAX_VERTICES
 
 MATRIX_FORMATS = ("matrix", "labelled", "unlabelled")
-FORMATS = ("tsplib", *MATRIX_FORMATS, "edges", "points", "npy")
-"""The values of ``format``. ``labelled`` and ``unlabelled`` are the two kinds of ``matrix``."""
+FORMATS = ("tsplib", *MATRIX_FORMATS, "edges", "points", "npy", "lines")
+"""The values of ``format``. ``labelled`` and ``unlabelled`` are the two kinds of ``matrix``; ``lines`` is a set."""
 
 DISTANCE_NAMES = ("euclidean", "great-circle")
 

@@ -122,6 +122,8 @@ def parse(path: PathLike, content: bytes | None, options: ReadOptions) -> Readin
 
 def _parse_source(source: Source, stem: str, suffix: str, options: ReadOptions) -> Instance:
     format, head = options.format, source.head
+    if format == "lines":
+        raise InputError("one instance a line makes a set, which is for solve, score, verify, sweep and read_many")
     if head.startswith(ZIP_MAGIC) and format not in ("tsplib", "npy"):
         return parse_workbook(source, stem, options)
     options.refuse("anything but an Excel workbook", "sheet")

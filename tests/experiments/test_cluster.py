@@ -70,6 +70,8 @@ def test_a_cluster_gives_the_results_of_a_local_run_even_if_a_worker_is_killed(c
     with open_executor(scheduler=cluster.address) as executor:
         spread = cc.solve(instance, k=2, roots="all", executor=executor)
     assert spread.cycles == cc.solve(instance, k=2, roots="all").cycles
+    results = cc.solve_many([tmp_path / "a.csv", instance], method="exact", scheduler=cluster.address)
+    assert [result.value for result in results] == [12, cc.solve(instance, method="exact").value]
 
     def kill_midway(state):
         if state.performed == 14:

@@ -179,6 +179,28 @@ def test_following_a_refusal_gives_the_right_reading(load, tmp_path, content, op
     assert_costs(cc.read(path, **followed(message, options, advice, keyword_values)), costs)
 
 
+def first_of_set(folder, content, **options):
+    path = folder / "set.npz"
+    if isinstance(content, dict):
+        np.savez(path, **content)
+    else:
+        path.write_text(content)
+    return cc.read_many(path, **options)[0]
+
+
+SET_CASES = [
+    ({"costs": [COSTS]}, {}, "--format matrix", COSTS),
+    ({"a": [[[0, 0], [3, 4], [0, 4]]], "b": [COSTS]}, {}, "--columns <a>", PLANE),
+    ("0,0 0,0 3,0 4,0 0,0 4,0", {"format": "lines"}, "--decimal <,>", PLANE),
+]
+
+
+@pytest.mark.parametrize(("content", "options", "advice", "costs"), SET_CASES)
+def test_following_a_sets_refusal_gives_the_right_reading(tmp_path, content, options, advice, costs):
+    message = refusal(first_of_set, tmp_path, content, **options)
+    assert_costs(first_of_set(tmp_path, content, **followed(message, options, advice, keyword_values)), costs)
+
+
 def advice_in_refusals():
     """Yield each piece of text that names a flag in a refusal of the readers, which is anywhere but in a warning."""
     for path in sorted((REPOSITORY / "cyclecover" / "formats").glob("*.py")):
@@ -196,11 +218,12 @@ def advice_in_refusals():
                 pending += ast.iter_child_nodes(node)
 
 
-def test_every_piece_of_advice_has_a_case(load):
+def test_every_piece_of_advice_has_a_case(load, tmp_path):
     messages = "\n".join(refusal(load, content, **options) for content, options, _, _ in CASES)
     pieces = set(advice_in_refusals())
     assert len(pieces) > 30
     messages += refusal(as_instance, COSTS, format="edges")
+    messages += "".join(refusal(first_of_set, tmp_path, content, **options) for content, options, _, _ in SET_CASES)
     assert [piece for piece in pieces if piece not in messages and with_keywords(piece) not in messages] == []
 
 

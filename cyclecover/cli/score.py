@@ -59,9 +59,8 @@ def command(
     saved = [None] * len(instances) if against is None else saved_results(against, len(instances))
     work = partial(_scores, problem, numbering or fixed_numbering, time_limit)
     run, scores, faults = SetRun(instances), list["Score"](), 0
-    for name, answer in run.answers(
-        (partial(work, *pair) for pair in zip(shares, saved, strict=True)), jobs, scheduler
-    ):
+    works = (partial(work, share, result) for share, result in zip(shares, saved, strict=True))
+    for name, answer in run.answers(works, jobs, scheduler):
         found = [f"failed: {answer.cause}"] if isinstance(answer, Failure) else answer
         for number, score in enumerate(found, start=1):
             label = name if len(found) == 1 else f"tour {number}"
@@ -115,10 +114,10 @@ def _summary(scores: "list[Score]", faults: int) -> dict[str, str]:
     if not scores:
         return {"scored": f"0 of {faults}"}
     least, most = zip(*(score.gap_range for score in scores), strict=True)
+    left_out = "; the figures below leave the others out" if faults else ""
     return {
         "numbering": ", ".join(dict.fromkeys(score.numbering for score in scores)),
-        "scored": f"{len(scores)} of {len(scores) + faults}"
-        + "; the figures below leave the others out" * bool(faults),
+        "scored": f"{len(scores)} of {len(scores) + faults}{left_out}",
         "optimal": str(sum(score.optimal for score in scores)),
         "mean gap": gap_text(fmean(least), fmean(most)),
         "worst gap": gap_text(max(least), max(most)),

@@ -136,11 +136,11 @@ def _joined(items: list[Any], options: ReadOptions) -> InstanceSet:
             return inner.member(position - starts[index])
         if not isinstance(item, str | os.PathLike):
             return Member(name, partial(_read_object, item, name, options))
-        # If the file does not open, the worker tries again, and so reports it in its place.
-        content = None
-        with suppress(OSError):
-            content = Path(item).read_bytes()
-        return Member(os.fspath(item), partial(parse, item, content, options))
+        try:
+            with naming_file(item):
+                return Member(os.fspath(item), partial(parse, item, Path(item).read_bytes(), options))
+        except InputError as error:
+            return Member(os.fspath(item), partial(_refuse, str(error)))
 
     files = [os.fspath(item) for item in items if isinstance(item, str | os.PathLike)]
     longest = max([0, *map(len, files), *(each.longest_name for each in sets if each)])
@@ -264,6 +264,10 @@ def _kind(options: ReadOptions) -> str:
     if options.distance == "great-circle":
         return "points; great circles in km"
     return "points; Euclidean distances" if options.format == "points" or options.distance else "matrices"
+
+
+def _refuse(reason: str) -> Reading:
+    raise InputError(reason)
 
 
 def _read_array(values: Any, name: str, options: ReadOptions) -> Reading:

@@ -60,6 +60,7 @@ def test_several_files_make_a_set(command):
     assert printed == " ".join(Path("out.jsonl").read_text().split())
     assert [json.loads(line)["value"] for line in Path("out.jsonl").read_text().splitlines()] == [5, 5, 10, 15]
     assert "4 proven" in command("verify ring.csv set.npy out.jsonl --strict")
+    assert "absent.csv failed no such file" in command("solve absent.csv ring.csv", 2)
 
 
 def test_verify_and_score_take_a_set_that_was_cut_short_and_refuse_one_out_of_order(command):

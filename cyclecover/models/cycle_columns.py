@@ -23,6 +23,7 @@ class CycleColumnModel(AtMostModel):
     """Exactly ``m`` cycles, with a column for each of ``cycles``. Their edges must be among the model's links."""
 
     name = "cycle-columns"
+    numbered = ("t",)
 
     def __init__(
         self, costs: FloatArray, m: int, cycles: Iterable[Sequence[int]] = (), prices: FloatArray | None = None

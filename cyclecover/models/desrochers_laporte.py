@@ -18,7 +18,7 @@ import pyomo.core as pyo
 from cyclecover.clock import Clock
 from cyclecover.models.formulation import Model, Prices, weighted
 from cyclecover.models.mtz import MTZModel
-from cyclecover.support.arrays import FloatArray, Link
+from cyclecover.support.arrays import BoolArray, FloatArray, Link
 
 
 class DesrochersLaporteModel(MTZModel):
@@ -41,6 +41,10 @@ class DesrochersLaporteModel(MTZModel):
         super().__init__(costs, roots, offsets, clock=clock)
         at_roots = [link for root in self.roots for v in self.others for link in ((root, v), (v, root))]
         self.required_links = [link for link in at_roots if costs[link] < float("inf")]
+
+    def ordered_pairs(self) -> BoolArray:
+        has_arc = super().ordered_pairs()
+        return has_arc | has_arc.T
 
     def add_order(self, model: Model) -> None:
         most, u = len(self.others), model.u

@@ -59,6 +59,8 @@ class Formulation(ABC):
         Whether `lazy_rows` has rows to generate. Such a model cannot be priced.
     as_written
         Whether the model is a user's own, which may declare integers, maximise, and call anything ``r``.
+    numbered
+        The components whose last index is no vertex, but for instance a step of the tour.
     """
 
     name = "formulation"
@@ -67,6 +69,7 @@ class Formulation(ABC):
     lazy = False
     as_written = False
     forced_links: Sequence[Link] = ()
+    numbered: Sequence[str] = ()
 
     def __init__(self, costs: FloatArray, offsets: Prices | None = None) -> None:
         self.costs = costs
@@ -86,6 +89,14 @@ class Formulation(ABC):
     def lazy_rows(self, model: Model) -> Iterable[LazyRow]:
         """Read the values of a solved model, and yield rows on any of its variables that they may violate."""
         return ()
+
+    def completed(self) -> "Formulation":
+        """Return the formulation with all of its `lazy_rows` stated from the start, if they are few enough."""
+        return self
+
+    def rows_left_out(self, model: Model) -> int:
+        """Count the rows of a polynomial family that ``model`` lacks, because of pricing or lazy generation."""
+        return 0
 
     def link_variables(self, model: Model) -> list[Any]:
         """Return ``x`` in the order of the links that the model was built on."""

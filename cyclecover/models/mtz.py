@@ -7,11 +7,12 @@ u_v is the number of steps from the last root to v.
     1 ≤ u ≤ M
 """
 
+import numpy as np
 import pyomo.core as pyo
 
 from cyclecover.models.compact import CompactModel
 from cyclecover.models.formulation import Model, weighted
-from cyclecover.support.arrays import Link
+from cyclecover.support.arrays import BoolArray, Link
 
 
 class MTZModel(CompactModel):
@@ -36,6 +37,13 @@ class MTZModel(CompactModel):
             return weighted([1, -1, most], [u[i], u[j], x[i, j]]) <= most - 1
 
         model.order = pyo.Constraint(self.inner_links(model), rule=order)
+
+    def rows_left_out(self, model: Model) -> int:
+        return int(np.count_nonzero(self.ordered_pairs())) - len(model.order)
+
+    def ordered_pairs(self) -> BoolArray:
+        """Tell which pairs of vertices outside S have a row in the model on all arcs."""
+        return np.isfinite(self.costs[np.ix_(self.others, self.others)])
 
     def inner_links(self, model: Model) -> list[Link]:
         """List the model's arcs that have no root at either end."""

@@ -1,21 +1,27 @@
 """What the models share that say which of two vertices comes first: their rows on triples are generated."""
 
+import copy
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from itertools import permutations
 from typing import Any, ClassVar
 
 import numpy as np
+import pyomo.core as pyo
 from pyomo.common.numeric_types import RegisterNumericType
 
 from cyclecover.models.compact import DepotModel
 from cyclecover.models.formulation import LazyRow, Model
+from cyclecover.support.arrays import Link
 
 # For an exact value the variables hold fractions, of which Pyomo would otherwise warn.
 RegisterNumericType(Fraction)
 
 _ROWS_PER_VERTEX = 6
 _VIOLATION = 1e-6
+_MOST_TRIPLE_ROWS = 1_000_000
+"""So many rows take about a gigabyte to state. Beyond that they are always generated."""
 
 
 class PrecedenceModel(DepotModel):
@@ -24,10 +30,40 @@ class PrecedenceModel(DepotModel):
     lazy = True
     triples: ClassVar[dict[str, tuple[int, list[tuple[int, str, str]]]]]
 
+    @property
+    def _triple_rows(self) -> int:
+        return len(self.triples) * math.perm(len(self.others), 3)
+
+    def completed(self) -> "PrecedenceModel":
+        whole = copy.copy(self)
+        whole.lazy = self._triple_rows > _MOST_TRIPLE_ROWS
+        return whole
+
+    def rows_left_out(self, model: Model) -> int:
+        return self._triple_rows - len(getattr(model, "lazy_rows", ())) if self.lazy else 0
+
+    def build(self, links: Sequence[Link] | None = None) -> Model:
+        model = super().build(links)
+        variables = self._variables(model)
+        for family in () if self.lazy else self.triples:
+            model.add_component(family, rows := pyo.Constraint(pyo.Any))
+            for triple in permutations(self.others, 3):
+                self.poll()
+                rows[triple] = self._triple_row(family, triple, variables)
+        return model
+
+    def _variables(self, model: Model) -> dict[str, dict[Any, Any]]:
+        names = {name for _, terms in self.triples.values() for _, name, _ in terms}
+        return {name: dict(model.component(name).items()) for name in names}
+
+    def _triple_row(self, family: str, triple: Sequence[int], variables: dict[str, dict[Any, Any]]) -> Any:
+        (side, terms), at = self.triples[family], dict(zip("ijk", triple, strict=True))
+        entries = ((factor, variables[name].get(tuple(map(at.get, ends)))) for factor, name, ends in terms)
+        return self.row(*entries) <= side
+
     def lazy_rows(self, model: Model) -> Iterator[LazyRow]:
         """For each pair (i, j) take the k that breaks a family's row most, and yield the worst of those rows."""
-        names = {name for _, terms in self.triples.values() for _, name, _ in terms}
-        variables = {name: dict(model.component(name).items()) for name in names}
+        variables = self._variables(model)
         values, unit, tolerance = self._matrices(variables)
         for family, (side, terms) in self.triples.items():
             found = []
@@ -42,11 +78,7 @@ class PrecedenceModel(DepotModel):
                 amounts = excess[np.arange(self.n), worst]
                 found += [(-amounts[j], i, j, int(worst[j])) for j in np.flatnonzero(amounts > tolerance).tolist()]
             for _, *triple in sorted(found)[: _ROWS_PER_VERTEX * self.n]:
-                at = dict(zip("ijk", triple, strict=True))
-                body = self.row(
-                    *((factor, variables[name].get(tuple(map(at.get, ends)))) for factor, name, ends in terms)
-                )
-                yield LazyRow(family, body <= side)
+                yield LazyRow(family, self._triple_row(family, triple, variables))
 
     def _matrices(self, variables: dict[str, dict[Any, Any]]) -> tuple[dict[str, Any], int, float]:
         """Return the values, what 1 is among them, and a tolerance. Fractions become integers, and get none."""

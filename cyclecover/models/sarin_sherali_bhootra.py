@@ -1,4 +1,6 @@
-"""Sarin, Sherali and Bhootra's lifted linear ordering model, for one tour with the depot 0.
+"""Sarin, Sherali and Bhootra's lifted linear ordering model L1ATSPxy, for one tour with the depot 0.
+
+Roberti and Toth's survey means ``sarin-sherali-bhootra-2`` by SSB, and not this model.
 
 d_ij ≥ 0 says that i comes before j. For all different i, j and k other than 0:
 

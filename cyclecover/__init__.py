@@ -27,6 +27,8 @@ if TYPE_CHECKING:
         compare,
         cut_loop,
         export,
+        rank,
+        worst_case,
     )
     from cyclecover.experiments import solve_many, sweep
     from cyclecover.formats import read, read_many, read_result, read_tour, write, write_result, write_tour
@@ -62,6 +64,7 @@ __all__ = [
     "explain",
     "export",
     "generate",
+    "rank",
     "read",
     "read_many",
     "read_result",
@@ -71,6 +74,7 @@ __all__ = [
     "solve_many",
     "sweep",
     "verify",
+    "worst_case",
     "write",
     "write_result",
     "write_tour",
@@ -89,6 +93,8 @@ _MODULES = {
         "compare",
         "cut_loop",
         "export",
+        "rank",
+        "worst_case",
     ),
     "experiments": ("solve_many", "sweep"),
     "formats": ("read", "read_many", "read_result", "read_tour", "write", "write_result", "write_tour"),

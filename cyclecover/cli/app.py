@@ -18,7 +18,21 @@ from cyclecover.errors import CycleCoverError, InputError, OutOfTime
 from cyclecover.support.labels import printable
 from cyclecover.version import __version__
 
-_COMMANDS = ("solve", "bounds", "check", "verify", "score", "explain", "plot", "export", "generate", "sweep", "summary")
+_COMMANDS = (
+    "solve",
+    "bounds",
+    "check",
+    "rank",
+    "worst",
+    "verify",
+    "score",
+    "explain",
+    "plot",
+    "export",
+    "generate",
+    "sweep",
+    "summary",
+)
 _EXAMPLES = [
     "cyclecover generate asymmetric-metric -n 40 -o roads.atsp",
     "cyclecover solve roads.atsp -k 3 -o result.json",

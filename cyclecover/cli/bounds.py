@@ -11,7 +11,8 @@ from cyclecover.cli.options import ProblemFlags, check_outputs
 from cyclecover.cli.progress import live_progress
 from cyclecover.cli.source import SourceFlags
 from cyclecover.comparison.custom import ModelSource
-from cyclecover.comparison.names import BOUNDS, known_names, model_name
+from cyclecover.comparison.names import BOUNDS, DEFINITIONS, known_names, model_name
+from cyclecover.comparison.paper_names import IN_PAPERS
 from cyclecover.errors import InputError
 from cyclecover.methods.catalogue import CUT_FAMILIES
 
@@ -20,13 +21,14 @@ EXAMPLES = [
     "cyclecover bounds roads.atsp -k 3 --only ordered,best-rooted --json",
     "cyclecover bounds roads.atsp --only subtour,subtour+lifted-cycles --exact",
     "cyclecover bounds *.atsp --only mtz,subtour --model mine.py:lifted --gaps -o table.tex",
+    "cyclecover bounds roads.atsp --only MTZ,DL,GG --integer --solver cbc --time-limit 60",
     "cyclecover bounds points.csv -m 5 --max --time-limit 60",
 ]
-SECTIONS = {"The bounds": ("only", "model", "exact", "optimum", "time_limit", "seed")}
+SECTIONS = {"The bounds": ("only", "model", "exact", "integer", "solver", "optimum", "time_limit", "seed")}
 
 _FORM_OF_ENDING = {".json": "json", ".csv": "csv", ".tex": "latex", ".md": "markdown"}
 _ONLY = (
-    f"Run just these, however large: {', '.join(BOUNDS)}. "
+    f"Run just these, however large: {', '.join(DEFINITIONS)}; or as in papers, {', '.join(IN_PAPERS)}. "
     f"Add cuts to one with {', '.join(f'+{family}' for family in CUT_FAMILIES)}."
 )
 
@@ -43,6 +45,8 @@ def command(
         Option(metavar="FILE.py:NAME", help="Run that file, and add its model. LABEL= before it names the row."),
     ] = None,
     exact: Annotated[bool, Option("--exact", help="Prove each value as a fraction.")] = False,
+    integer: Annotated[bool, Option("--integer", help="Also solve each model as a MILP, with x integer.")] = False,
+    solver: Annotated[str, Option(metavar="NAME", help="For --integer: any solver that Pyomo knows.")] = "highs",
     optimum: Annotated[
         list[float] | None, Option(metavar="VALUE", help="Measure gaps against this; once for each file.")
     ] = None,
@@ -51,7 +55,8 @@ def command(
         int | None, Option(metavar="N", min=0, max=20, help="For LaTeX, and for several files.")
     ] = None,
     time_limit: Annotated[
-        float | None, Option(metavar="SECONDS", help="Show the rows done after this long on a file.")
+        float | None,
+        Option(metavar="SECONDS", help="Show the rows done after this long on a file. Each MILP gets as long again."),
     ] = None,
     seed: Annotated[int, Option(metavar="N", help="Breaks ties.")] = 0,
     json: Annotated[bool, Option("--json", help="Print JSON.")] = False,
@@ -68,7 +73,7 @@ def command(
     if len(asked) > 1:
         raise InputError(f"--{asked[0]} and --{asked[1]} exclude each other; keep one, and save another with -o")
     form = asked[0] if asked else "text"
-    models, files = _models(model or []), [source.file, *(more or [])]
+    models, files = labelled_models(model or []), [source.file, *(more or [])]
     names = known_names(",".join(only), models) if only else None
     check_outputs([output], [*files, *(Path(each.path) for each in models.values())])
     instances, read_as = zip(*(replace(source, file=file).load(among_others=bool(more)) for file in files), strict=True)
@@ -77,7 +82,7 @@ def command(
     from cyclecover.formats.output import write_whole
 
     keywords = problem.keywords(instances[0])
-    keywords |= {"only": names, "models": models, "exact": exact, "seed": seed}
+    keywords |= {"only": names, "models": models, "exact": exact, "integer": integer, "solver": solver, "seed": seed}
     table: Any
     with live_progress() as listener, chatter_to_stderr():
         keywords |= {"time_limit": time_limit, "progress": listener}
@@ -100,10 +105,11 @@ def command(
     finally:
         print(texts[form], end="")
     statuses = [{row.status for row in each} for each in tables]
-    raise Exit(0 if all("solved" in each and "infeasible" not in each for each in statuses) else 1)
+    trouble = any(row.milp and row.milp.status in ("wrong", "failed") for each in tables for row in each)
+    raise Exit(0 if all("solved" in each and "infeasible" not in each for each in statuses) and not trouble else 1)
 
 
-def _models(given: list[str]) -> dict[str, ModelSource]:
+def labelled_models(given: list[str]) -> dict[str, ModelSource]:
     """Name each model by its label, by its function, or, if that name is taken, by its file too."""
     models: dict[str, ModelSource] = {}
     for text in dict.fromkeys(given):

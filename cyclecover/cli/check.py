@@ -1,7 +1,7 @@
 """``cyclecover check``."""
 
 import json as json_module
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
@@ -31,13 +31,9 @@ def command(
     json: Annotated[bool, Option("--json", help="Print JSON.")] = False,
 ) -> None:
     """Test a formulation against every cover of small graphs."""
-    from cyclecover.comparison.checking import LARGEST_SIZE, check_model
+    from cyclecover.comparison.checking import check_model
 
-    try:
-        counts = None if sizes is None else [int(size) for size in sizes.split(",")]
-    except ValueError:
-        raise InputError(f"--sizes is {sizes!r}; give whole numbers with commas, such as 4,5,6") from None
-    keywords = problem.keywords(Instance.from_matrix([[1] * LARGEST_SIZE] * LARGEST_SIZE))
+    counts, keywords = listed_sizes(sizes), small_graph_keywords(problem)
     with live_progress() as listener, chatter_to_stderr():
         found = check_model(
             model,
@@ -51,3 +47,18 @@ def command(
         )
     print(json_module.dumps(found.to_dict(), indent=2) if json else found)
     raise Exit(0 if found.ok else 1)
+
+
+def listed_sizes(sizes: str | None) -> list[int] | None:
+    """Read ``--sizes``."""
+    try:
+        return None if sizes is None else [int(size) for size in sizes.split(",")]
+    except ValueError:
+        raise InputError(f"--sizes is {sizes!r}; give whole numbers with commas, such as 4,5,6") from None
+
+
+def small_graph_keywords(problem: ProblemFlags) -> dict[str, Any]:
+    """Read the problem's flags for graphs whose vertices are called 0, 1, 2 and so on."""
+    from cyclecover.comparison.checking import LARGEST_SIZE
+
+    return problem.keywords(Instance.from_matrix([[1] * LARGEST_SIZE] * LARGEST_SIZE))

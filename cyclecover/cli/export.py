@@ -11,7 +11,7 @@ from cyclecover.cli.options import ProblemFlags, check_outputs
 from cyclecover.cli.progress import live_progress
 from cyclecover.cli.source import SourceFlags
 from cyclecover.comparison.custom import ModelSource, is_file_and_name
-from cyclecover.comparison.names import BOUNDS, known_name
+from cyclecover.comparison.names import DEFINITIONS, known_name
 from cyclecover.support.labels import printable
 
 EXAMPLES = [
@@ -33,10 +33,12 @@ _WARNINGS = {
 def command(
     source: SourceFlags,
     problem: ProblemFlags,
-    model: Annotated[str, Option(metavar="NAME", help=f"Your own, as FILE.py:NAME, or one of {', '.join(BOUNDS)}.")],
+    model: Annotated[
+        str, Option(metavar="NAME", help=f"Your own, as FILE.py:NAME, or one of {', '.join(DEFINITIONS)}.")
+    ],
     output: Annotated[Path, Option("-o", "--output", metavar="FILE", help="Ends in .lp or .mps.")],
     integer: Annotated[
-        bool, Option("--integer", help="Declare x integer. Only a model without generated rows is then exact.")
+        bool, Option("--integer", help="Declare x integer. Only a model of polynomial size is then exact.")
     ] = False,
     objsense: Annotated[bool, Option("--objsense", help=_OBJSENSE)] = False,
     time_limit: Annotated[float | None, Option(metavar="SECONDS", help="Write the cuts found after this long.")] = None,
@@ -71,7 +73,7 @@ def command(
     )
     if written.status in _WARNINGS:
         print(f"warning: {_WARNINGS[written.status]}", file=sys.stderr)
-    elif integer and written.status == "optimal":
+    elif integer and written.status == "optimal" and not written.complete:
         print(
             "warning: the file has only the cuts that the LP needed, so its integer optimum is a bound", file=sys.stderr
         )

@@ -2,7 +2,8 @@
 
 A call becomes a `Request`, which holds the problem and the work that all models share. Each row of the table is a
 `RowSpec`: a `Definition`, which says where a model applies and how it is set up, with any cut families. ``solving``
-runs a row's cut loop, and ``known_cover`` finds the cover that gaps are measured against.
+runs a row's cut loop, and ``known_cover`` finds the cover that gaps are measured against. ``milp`` solves the
+same rows with x integer. ``witnesses`` and ``worst`` seek instances that tell models apart, both by ``cost_search``.
 """
 
 from importlib import import_module
@@ -18,7 +19,10 @@ if TYPE_CHECKING:
     from cyclecover.comparison.many_instances import compare
     from cyclecover.comparison.names import BOUNDS
     from cyclecover.comparison.one_instance import bounds
-    from cyclecover.comparison.table import Bound, BoundTable, Reference
+    from cyclecover.comparison.ranking import Ranking
+    from cyclecover.comparison.table import Bound, BoundTable, Milp, ModelSize, Reference
+    from cyclecover.comparison.witnesses import rank
+    from cyclecover.comparison.worst import WorstCase, worst_case
     from cyclecover.methods.catalogue import CUT_FAMILIES
 
 __all__ = [
@@ -30,14 +34,20 @@ __all__ = [
     "CustomModel",
     "InstanceRow",
     "InstanceTable",
+    "Milp",
     "ModelCheck",
     "ModelFile",
+    "ModelSize",
+    "Ranking",
     "Reference",
+    "WorstCase",
     "bounds",
     "check_model",
     "compare",
     "cut_loop",
     "export",
+    "rank",
+    "worst_case",
 ]
 
 # Loaded on first use, so that --help can list the names without importing a solver.
@@ -51,7 +61,10 @@ _MODULES = {
     "comparison.many_instances": ("compare",),
     "comparison.names": ("BOUNDS",),
     "comparison.one_instance": ("bounds",),
-    "comparison.table": ("Bound", "BoundTable", "Reference"),
+    "comparison.ranking": ("Ranking",),
+    "comparison.table": ("Bound", "BoundTable", "Milp", "ModelSize", "Reference"),
+    "comparison.witnesses": ("rank",),
+    "comparison.worst": ("WorstCase", "worst_case"),
     "methods.catalogue": ("CUT_FAMILIES",),
 }
 

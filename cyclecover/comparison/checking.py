@@ -127,7 +127,7 @@ class _Check:
         self._request_on, self._rng = request_on, np.random.default_rng(seed)
         n = next((n for n in sizes if n > 2), sizes[0])
         self._spec = RowSpec.of(model, request_on(draw_costs(n, self._rng, "positive", symmetric=symmetric)))
-        on_edges, self._mirrored = _form_of_x(self._spec)
+        on_edges, self._mirrored = form_of_x(self._spec)
         self._symmetric = symmetric or on_edges or self._mirrored
         self.covers = self._others = 0
         self._found: Counterexample | None = None
@@ -201,7 +201,7 @@ class _Check:
         return ModelCheck(row_name(self._spec), problem, self._found, self._gives_bounds, *tried)
 
 
-def _form_of_x(spec: RowSpec) -> tuple[bool, bool]:
+def form_of_x(spec: RowSpec) -> tuple[bool, bool]:
     """Return whether x has each pair of vertices once, and whether it has both orders but holds them equal."""
     problem = spec.request.task.problem
     if spec.definition.on_edges is not None or problem.walks or (problem.m is None and spec.request.k > 1):

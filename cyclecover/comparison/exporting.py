@@ -4,17 +4,19 @@ The file has the true costs. The user's vertex names appear only in the comments
 
     the model                              the file holds                    with x integer, it gives
     mtz, desrochers-laporte,               the whole model, unsolved         the optimum
-      sherali-driscoll, the flow models
+      sherali-driscoll, the flow models,
+      the time-staged models
+    the models with rows on triples        the whole model                   the optimum
     assignment                             the whole model                   the same value
-    subtour, ordered, rooted,              the cuts that the LP needed       only a bound
-      gouveia-pires, sarin-sherali-bhootra
+    subtour, ordered, rooted               the cuts that the LP needed       only a bound
     two-factor, matching                   the blossoms that the LP needed   the same value
     best-rooted                            P(S) for the best S               a bound for those roots alone
     cycle-columns                          the cuts and columns needed       no bound, so it is refused
 
 ``matching`` has its costs multiplied by its factor, and further vertices for the missed ones. An unfinished
 ``best-rooted`` or ``cycle-columns`` writes nothing. If the cuts have more than 20,000,000 coefficients, only those with
-a non-zero dual are written, and if those are too many the export is refused.
+a non-zero dual are written, and if those are too many the export is refused. Of more than 1,000,000 rows on triples,
+only those that the LP needed are written.
 """
 
 import copy
@@ -75,6 +77,8 @@ class ModelFile:
     negated
         Whether a maximum was written as the minimum of the negated weights, as is usual in MPS. ``value`` is the
         maximum.
+    complete
+        Whether the file has every row of the model, rather than only the generated ones that its LP needed.
     """
 
     path: Path
@@ -85,6 +89,7 @@ class ModelFile:
     rows: int = 0
     cuts: int = 0
     negated: bool = False
+    complete: bool = True
 
 
 def export(
@@ -120,8 +125,8 @@ def export(
     model
         A row's name, or a model of your own.
     integer
-        Declare x integer. The compact models are then exact. A model with generated rows holds only those that its
-        LP needed, so its integer optimum is a bound and may still have too many cycles.
+        Declare x integer. The polynomial models are then exact. A model with exponentially many rows holds
+        only those that its LP needed, so its integer optimum is a bound and may still have too many cycles.
     objsense
         Write a maximum to MPS as it is, under ``OBJSENSE MAX``. HiGHS, Gurobi, CPLEX and SCIP read that section, but
         GLPK refuses it and CBC ignores it. So by default the weights are negated instead, with a warning.
@@ -156,8 +161,9 @@ def export(
             # Missing rows weaken a bound, but missing columns void it.
             clock.check()
             raise InputError(IMPRECISE)
+        formulation = setup.formulation.completed()
         with clock.stage("writing"):
-            whole = _whole_model(setup.formulation, loop, found, spec, integer)
+            whole = _whole_model(formulation, loop, found, spec, integer)
             _set_sense(whole, maximize=problem.maximize and not negated)
             write_whole(path, model_text(whole, file_format, _comments(spec, negated)))
     if negated:
@@ -165,7 +171,11 @@ def export(
             "MPS has no portable maximum, so the file minimises the negated weights; negate its optimum, use .lp, "
             "or pass --objsense (objsense=True in Python) if your solver reads that section"
         )
-    generated = len(found) + (len(loop.lazy) if loop else 0)
+    generated = len(found) + (len(loop.lazy) if loop and formulation.lazy else 0)
+    if setup.families or formulation.lazy or spec.families or spec.request.oracles:
+        written = replace(written, complete=False)
+    elif written.status in ("stopped", "imprecise"):
+        written = replace(written, status="unsolved")
     return replace(written, variables=whole.nvariables(), rows=whole.nconstraints(), cuts=generated)
 
 
@@ -237,7 +247,7 @@ def _whole_model(
         # The rows found so far are written however late it is.
         plain.clock = Clock()
     whole = CutLoop(spec.with_rules(plain), cuts=cuts, integer=integer)
-    if loop is not None and loop.lazy:
+    if loop is not None and loop.lazy and plain.lazy:
         same = dict(zip(map(id, loop.bridge.variables), whole.bridge.variables, strict=True))
         whole.add_lazy_rows([lazy._replace(row=replace_expressions(lazy.row.expr, same)) for lazy in loop.lazy])
     # MPS readers disagree about an integer without an upper bound. Some best walk uses no arc more than n times.

@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import Any, Literal, TypeAlias, get_args
 
 from cyclecover.comparison.grid import Grid, column_of, pandas_module
-from cyclecover.comparison.table import BoundTable, Reference, name_cell
+from cyclecover.comparison.table import MILP_COLUMNS, BoundTable, Reference, milp_cells, name_cell
 from cyclecover.errors import InputError
 from cyclecover.version import __version__
 
@@ -16,7 +16,10 @@ Show: TypeAlias = Literal["values", "gaps", "exact"]
 
 @dataclass(frozen=True)
 class InstanceRow:
-    """The bounds on one instance. ``values`` has a number for each, or else a status that says why there is none."""
+    """The bounds on one instance. ``values`` has a number for each, or else a status that says why there is none.
+
+    ``milps`` has, for each bound that was solved with x integer, the figures of `Bound.milp_figures`.
+    """
 
     name: str
     n: int | None
@@ -24,6 +27,7 @@ class InstanceRow:
     reference: Reference | None = None
     maximize: bool = False
     exact: Mapping[str, Fraction] = field(default_factory=dict)
+    milps: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
 
     def cell(self, bound: str, show: Show) -> float | Fraction | str:
         """Return a figure, with gaps in per cent, or the word that stands for a missing one."""
@@ -42,6 +46,7 @@ class InstanceTable:
 
     ``tables`` holds what ``bounds`` returned for each instance. Iteration and indexing, by position or by an
     instance's name, give those. To print figures from elsewhere, build the table from `InstanceRow` objects.
+    MILPs get a second table below the first, or in CSV and pandas further columns such as ``mtz milp_seconds``.
 
     Examples
     --------
@@ -78,14 +83,16 @@ class InstanceTable:
         pandas = pandas_module()
         index = pandas.Index([row.name for row in self.rows], name="instance")
         kind = object if show == "exact" else float
-        return pandas.DataFrame(self._figures(show), index=index, columns=self.bounds, dtype=kind)
+        frame = pandas.DataFrame(self._figures(show), index=index, columns=self.bounds, dtype=kind)
+        return frame.assign(**self._milp_columns())
 
     def to_csv(self, show: Show = "values") -> str:
         """Return the table with all digits, and with empty cells for missing figures."""
-        lines = [["instance", "n", *map(name_cell, self.bounds), "reference", "reference_kind"]]
-        for row, figures in zip(self.rows, self._figures(show), strict=True):
+        milps = self._milp_columns()
+        lines = [["instance", "n", *map(name_cell, self.bounds), "reference", "reference_kind", *map(name_cell, milps)]]
+        for row, figures, *of_milps in zip(self.rows, self._figures(show), *milps.values(), strict=True):
             reference = (None, None) if row.reference is None else (row.reference.value, row.reference.kind)
-            cells = (name_cell(row.name), row.n, *figures, *reference)
+            cells = (name_cell(row.name), row.n, *figures, *reference, *of_milps)
             lines.append(["" if cell is None else str(cell) for cell in cells])
         return "".join(",".join(line) + "\n" for line in lines)
 
@@ -96,15 +103,15 @@ class InstanceTable:
 
     def to_text(self, show: Show = "values", *, decimals: int | None = None) -> str:
         """Return aligned text, with one number of decimals a column."""
-        return self._grid(show, decimals).to_text()
+        return "\n\n".join(grid.to_text() for grid in self._grids(show, decimals))
 
     def to_markdown(self, show: Show = "values", *, decimals: int | None = None) -> str:
         """Return a Markdown table."""
-        return self._grid(show, decimals).to_markdown()
+        return "\n".join(grid.to_markdown() for grid in self._grids(show, decimals))
 
     def to_latex(self, show: Show = "values", *, decimals: int | None = None) -> str:
         """Return a ``tabular``. It has the rules of booktabs if the document loads that."""
-        return self._grid(show, decimals).to_latex()
+        return "\n".join(grid.to_latex() for grid in self._grids(show, decimals))
 
     def __str__(self) -> str:
         return self.to_text()
@@ -113,7 +120,7 @@ class InstanceTable:
         return f"InstanceTable({len(self.rows)} instances; {', '.join(self.bounds)})"
 
     def _repr_html_(self) -> str:
-        return self._grid("values", None).to_html()
+        return "".join(grid.to_html() for grid in self._grids("values", None))
 
     def _cells(self, show: Show) -> list[list[Any]]:
         if show not in get_args(Show):
@@ -123,6 +130,19 @@ class InstanceTable:
 
     def _figures(self, show: Show) -> list[list[Any]]:
         return [[None if isinstance(cell, str) else cell for cell in cells] for cells in self._cells(show)]
+
+    def _milp_columns(self) -> dict[str, list[Any]]:
+        return {
+            f"{bound} {name}": [row.milps.get(bound, {}).get(name) for row in self.rows]
+            for bound in dict.fromkeys(bound for row in self.rows for bound in row.milps)
+            for name in MILP_COLUMNS
+        }
+
+    def _grids(self, show: Show, decimals: int | None) -> Iterator[Grid]:
+        yield self._grid(show, decimals)
+        body = [[row.name, name, *milp_cells(milp).values()] for row in self.rows for name, milp in row.milps.items()]
+        if body:
+            yield Grid("The same models with x integer", ["instance", "model", *milp_cells({})], body)
 
     def _grid(self, show: Show, decimals: int | None) -> Grid:
         places = 2 if show == "gaps" and decimals is None else decimals

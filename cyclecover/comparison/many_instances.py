@@ -6,12 +6,12 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from fractions import Fraction
 from typing import Any
 
 from cyclecover.clock import Clock, Progress
 from cyclecover.comparison.instance_table import InstanceRow, InstanceTable
 from cyclecover.comparison.known_cover import given_optimum
+from cyclecover.comparison.milp_solvers import chosen_solver
 from cyclecover.comparison.one_instance import chosen_rows, table_of
 from cyclecover.comparison.request import Request
 from cyclecover.comparison.row_spec import RowSpec, custom_definitions
@@ -34,6 +34,8 @@ def compare(
     only: Iterable[str] | None = None,
     models: Mapping[str, Any] | None = None,
     exact: bool = False,
+    integer: bool = False,
+    solver: str = "highs",
     time_limit: float | None = None,
     seed: int = 0,
     optima: Sequence[float | None] | Mapping[str, float] | None = None,
@@ -52,7 +54,7 @@ def compare(
     instances
         Instances, paths or anything else that ``bounds`` takes; or a dict of them by name.
     time_limit
-        Seconds for each instance.
+        Seconds for each instance's LPs, and for each MILP.
     optima
         One for each instance, or a dict by name. Those that are left out are sought.
 
@@ -69,7 +71,7 @@ def compare(
     if unknown := problem.keys() - inspect.signature(Problem.of).parameters.keys():
         hint = "; for several instances it is optima" * ("optimum" in unknown)
         raise TypeError(f"compare() got an unexpected keyword argument {min(unknown)!r}{hint}")
-    wanted = Problem.of(**problem)
+    wanted, milp_solver = Problem.of(**problem), chosen_solver(integer, solver)
     loaded = _instances(instances, wanted.maximize)
     custom, rules, families = custom_definitions(models), listed(constraints), listed(cuts)
     names = None if only is None else only if isinstance(only, str) else listed(only)
@@ -95,7 +97,9 @@ def compare(
             specs[0].require_runnable()
     for instance, reference in zip(loaded, references, strict=True):
         with _naming(instance):
-            tables.append(table_of(*rows_on(instance), reference, named=names is not None, gaps=gaps, exact=exact))
+            tables.append(
+                table_of(*rows_on(instance), reference, milp_solver, named=names is not None, gaps=gaps, exact=exact)
+            )
         if tables[-1].interrupted:
             break
     notes = [f"Ctrl-C left out {len(loaded) - len(tables)} more instances."] * (len(tables) < len(loaded))
@@ -105,7 +109,8 @@ def compare(
 def side_by_side(tables: Sequence[BoundTable], title: str, notes: Sequence[str] = ()) -> InstanceTable:
     """Join tables with the same rows. A bound that ran on no instance gets no column."""
     rows = [dict[str, float | str]() for _ in tables]
-    exact = [dict[str, Fraction]() for _ in tables]
+    exact = [dict[str, Any]() for _ in tables]
+    milps = [dict[str, Any]() for _ in tables]
     remarks: dict[str, list[str]] = {}
     for column in zip(*tables, strict=True):
         name = max((bound.name for bound in column), key=len)
@@ -113,9 +118,10 @@ def side_by_side(tables: Sequence[BoundTable], title: str, notes: Sequence[str] 
             if any(bound.status == "too_large" for bound in column):
                 remarks.setdefault("Too large to run unless named with --only", []).append(name)
             continue
-        for row, fractions, bound in zip(rows, exact, column, strict=True):
+        for row, fractions, figures, bound in zip(rows, exact, milps, column, strict=True):
             row[name] = bound.status if bound.value is None else bound.value
             fractions.update({} if bound.exact is None else {name: bound.exact})
+            figures.update({} if bound.milp is None else {name: bound.milp_figures()})
         if any(bound.heuristic for bound in column):
             remarks.setdefault("Separated heuristically, so all such rows may give a better bound", []).append(name)
     for table in tables:
@@ -123,8 +129,8 @@ def side_by_side(tables: Sequence[BoundTable], title: str, notes: Sequence[str] 
             remarks.setdefault(note.removesuffix("."), []).append(table.instance.name)
     return InstanceTable(
         [
-            InstanceRow(table.instance.name, table.instance.n, row, table.reference, table.problem.maximize, fractions)
-            for table, row, fractions in zip(tables, rows, exact, strict=True)
+            InstanceRow(table.instance.name, table.instance.n, row, table.reference, table.problem.maximize, *more)
+            for table, row, *more in zip(tables, rows, exact, milps, strict=True)
         ],
         title,
         [*(f"{remark} ({', '.join(names)})." for remark, names in remarks.items()), *notes],

@@ -14,6 +14,8 @@ from cyclecover.comparison.known_cover import (
     with_gaps_to_cover,
     with_gaps_to_optimum,
 )
+from cyclecover.comparison.milp import with_milps
+from cyclecover.comparison.milp_solvers import chosen_solver
 from cyclecover.comparison.names import BOUNDS, known_names
 from cyclecover.comparison.request import Request
 from cyclecover.comparison.row_spec import RowSpec, custom_definitions
@@ -47,6 +49,8 @@ def bounds(
     only: Iterable[str] | None = None,
     models: Mapping[str, Any] | None = None,
     exact: bool = False,
+    integer: bool = False,
+    solver: str = "highs",
     time_limit: float | None = None,
     seed: int = 0,
     optimum: float | None = None,
@@ -62,18 +66,20 @@ def bounds(
     k, walks, roots, m, lengths, maximize, force, forbid, open_path, start, end
         The problem, as for ``solve``.
     only
-        The bounds to run, from `BOUNDS`. By default all that apply, but for those that would take long. A name
-        may go on with ``+`` and one of `CUT_FAMILIES`, as in ``"subtour+lifted-cycles"``.
+        The bounds to run, by our names or the literature's. By default those of `BOUNDS` that apply, but for those
+        that would take long. A name may go on with ``+`` and one of `CUT_FAMILIES`, as in ``"subtour+lifted-cycles"``.
     models
         Further rows by name, each a function that states a Pyomo model, a `CustomModel`, or ``"mine.py:lifted"``.
     exact
         Also prove each value as a fraction.
+    integer, solver
+        Also solve each model with x integer, by HiGHS or by any solver that Pyomo knows, and fill in `Bound.milp`.
     time_limit
-        Seconds for the whole table. The rows that are not done by then, or by Ctrl-C, have no value.
+        Seconds for all LPs together, and for each MILP. A row that is not done by then, or by Ctrl-C, has no value.
     optimum
         The value that gaps are measured against. By default it is what ``solve`` finds within five seconds.
     gaps
-        False skips that solve.
+        False skips that solve, unless MILPs are to be tested against it.
     constraints, cuts
         Rules that add Pyomo components to each model, and cut families, yours or by name, to separate in each.
     progress
@@ -95,13 +101,14 @@ def bounds(
     sides: dict[str, Any] = {"force": force, "forbid": forbid, "open_path": open_path, "start": start, "end": end}
     problem = Problem.of(k=k, walks=walks, roots=roots, m=m, lengths=lengths, maximize=maximize, **sides)
     reference = None if optimum is None else given_optimum(optimum)
-    custom, clock = custom_definitions(models), Clock(time_limit, progress)
+    custom, milp_solver = custom_definitions(models), chosen_solver(integer, solver)
+    clock = Clock(time_limit, progress)
     with clock.catching_ctrl_c():
         request = Request.of(instance, problem, clock, seed, constraints, cuts)
         specs = chosen_rows(request, only, custom)
         for spec in specs if only is not None else ():
             spec.require_runnable()
-    return table_of(request, specs, reference, named=only is not None, gaps=gaps, exact=exact)
+    return table_of(request, specs, reference, milp_solver, named=only is not None, gaps=gaps, exact=exact)
 
 
 def chosen_rows(request: Request, only: object, custom: Mapping[str, Definition]) -> list[RowSpec]:
@@ -115,12 +122,16 @@ def table_of(
     request: Request,
     specs: list[RowSpec],
     reference: Reference | None,
+    solver: str | None,
     *,
     named: bool,
     gaps: bool,
     exact: bool,
 ) -> BoundTable:
-    """Solve the rows that apply and, unless they were ``named``, are small enough. Then measure the gaps."""
+    """Solve the rows that apply and, unless they were ``named``, are small enough. Then measure the gaps.
+
+    With a ``solver``, the same rows are also solved as MILPs.
+    """
     clock, instance, known = request.task.clock, request.instance, None
     with clock.catching_ctrl_c():
         info = InstanceInfo(instance.name, instance.n, instance.fingerprint)
@@ -131,6 +142,10 @@ def table_of(
             known = KnownCover.find(request, seconds, best=gaps and reference is None and not request.rules)
         rows = tuple(row or solved_row(spec, known, exact=exact) for row, spec in zip(unrun, specs, strict=True))
     table = BoundTable(info, request.problem, rows, None, _notes(rows, request), request.task.seed, clock.interrupted)
+    if solver is not None:
+        if not (request.extended or clock.interrupted):
+            known = KnownCover.find(request, min(QUICK_SECONDS, clock.time_limit or QUICK_SECONDS))
+        table = with_milps(table, specs, solver, None if request.extended else known)
     if known is not None and known.objections:
         table = noted(table, f"A row of {known.objections[0]} rules out {known.describe(request)}.")
     if reference is not None:

@@ -151,6 +151,11 @@ class Request:
         longest = instance.n * float(np.abs(instance.costs).max(initial=0, where=instance.costs < np.inf))
         return 0.0 if instance.integral and longest < 2**53 else longest * 2.0**-53
 
+    def on_closure(self) -> "Request":
+        """Restate walks as what a model that visits each vertex once makes of them: cycles on the shortest paths."""
+        closure = Instance(self.once_costs.copy(), self.task.instance.labels)
+        return replace(self, task=replace(self.task, instance=closure, problem=replace(self.task.problem, walks=False)))
+
     def exact_closure(self) -> Any:
         """Return the shortest paths as fractions, where there are any."""
         distance, unit, _ = whole_matrix(self.arc_costs)

@@ -118,8 +118,9 @@ class RowSpec:
         return loop
 
     def milp(self) -> CutLoop:
-        """State the model afresh, on all links and with x integer."""
-        return self.loop(self.setup(), integer=True)
+        """State the model afresh, on all links and with x integer. A polynomial model gets all of its rows."""
+        setup = self.setup()
+        return self.loop(replace(setup, formulation=setup.formulation.completed()), integer=True)
 
     def with_rules(self, formulation: Formulation) -> Formulation:
         """Return a copy that also states the user's rules."""

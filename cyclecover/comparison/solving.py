@@ -15,7 +15,7 @@ from cyclecover.comparison.known_cover import KnownCover
 from cyclecover.comparison.precision import Accuracy, imprecise, run_precisely
 from cyclecover.comparison.request import Request
 from cyclecover.comparison.row_spec import RowSpec
-from cyclecover.comparison.table import Bound
+from cyclecover.comparison.table import Bound, ModelSize
 from cyclecover.errors import OutOfTime
 from cyclecover.lp.bridge import Bridge, bounds_of
 from cyclecover.lp.loop import CutLoop
@@ -27,6 +27,8 @@ from cyclecover.separation.user_cuts import CheckedOracle
 from cyclecover.support.arrays import FloatArray
 from cyclecover.support.user_code import function_name
 
+PARTLY_EXACT = "exact for the rows generated, and the others hold to 1e-6"
+
 _QUICK_TO_STATE = 50_000
 """No model with fewer variables takes long to state."""
 
@@ -37,7 +39,7 @@ def solved_row(spec: RowSpec, known: KnownCover | None, *, exact: bool) -> Bound
     start = clock.elapsed
     try:
         clock.check()
-        if _too_slow_to_state(spec):
+        if too_slow_to_state(spec, whole=spec.whole):
             return Bound(row_name(spec), "stopped", note="stating it would take more than the time that was left")
         if spec.definition.on_edges is False:
             # Whichever row comes first should not be charged for what all of them use.
@@ -48,7 +50,7 @@ def solved_row(spec: RowSpec, known: KnownCover | None, *, exact: bool) -> Bound
             setup = spec.setup()
             clock.check()
             row = spec.definition.settle(_row(spec, setup, loop := spec.loop(setup), exact), request)
-            row = replace(row, name=row_name(spec, loop), seconds=clock.elapsed - start)
+            row = replace(row, name=row_name(spec, loop), seconds=clock.elapsed - start, size=size_of(loop))
             if known is not None:
                 if not request.rules:
                     known.take_objections(loop)
@@ -100,7 +102,7 @@ def _row(spec: RowSpec, setup: Setup, loop: CutLoop, exact: bool) -> Bound:
             row = replace(row, **labelled_solution(loop, request, own, *vectors))
             if exact:
                 row = replace(row, exact=-proven.value if request.problem.maximize else proven.value)
-                notes += ["exact for the rows generated, and the others hold to 1e-6"] * (not proven.whole_families)
+                notes += [PARTLY_EXACT] * (not proven.whole_families)
         elif not accuracy.trusted:
             return imprecise(row)
         else:
@@ -120,16 +122,25 @@ def _counted(row: Bound, loop: CutLoop) -> Bound:
     return replace(row, rounds=len(loop.rounds), cuts=counts.total(), cuts_by_family=dict(counts))
 
 
+def size_of(loop: CutLoop) -> ModelSize:
+    """Count the variables and rows that a loop's model has on all links, however few of them it has stated."""
+    formulation, variables = loop.formulation, len(loop.bridge.variables)
+    if formulation.priceable:
+        links = int(np.count_nonzero(formulation.costs < np.inf)) // (1 if formulation.directed else 2)
+        variables += links + len(formulation.extra_links) - len(loop.links)
+    return ModelSize(variables, len(loop.bridge.rows) + formulation.rows_left_out(loop.stated))
+
+
 def _own_components(loop: CutLoop) -> set[str]:
-    """Name the components that our formulation indexes by vertices: all before ``cuts``, but the cycles' ``t``."""
+    """Name the components that our formulation indexes by vertices: all before ``cuts``."""
     names = [] if loop.formulation.as_written else list(loop.stated.component_map())
-    return set(names[: names.index("cuts")] if names else ()) - {"t"}
+    return set(names[: names.index("cuts")] if names else ())
 
 
-def _too_slow_to_state(spec: RowSpec) -> bool:
+def too_slow_to_state(spec: RowSpec, *, whole: bool) -> bool:
     """Whether stating a model would outlast the clock. Pyomo's long steps cannot be stopped, so they are not begun."""
     request, clock = spec.request, spec.request.task.clock
-    if clock.time_limit is None or not spec.whole or spec.definition.on_edges is None:
+    if clock.time_limit is None or not whole or spec.definition.on_edges is None:
         return False
     variables = spec.definition.variables(request)
     return variables > _QUICK_TO_STATE and 2 * variables * _seconds_per_variable() > clock.remaining
@@ -150,7 +161,7 @@ def labelled_solution(
     loop: CutLoop, request: Request, own: set[str], primal: FloatArray, duals: FloatArray, reduced: FloatArray
 ) -> dict[str, Any]:
     """Return a row's ``x``, ``prices`` and ``duals``. The components named ``own`` are indexed by vertices."""
-    bridge, graph = loop.bridge, request.task.instance
+    bridge, graph, numbered = loop.bridge, request.task.instance, loop.formulation.numbered
     labels = [*graph.labels, *(f"(missed {number + 1})" for number in range(loop.formulation.size - graph.n))]
     x = {
         (labels[tail], labels[head]): value
@@ -173,11 +184,11 @@ def labelled_solution(
     for number in np.flatnonzero(abs(duals) > noise).tolist():
         row = bridge.rows[number]
         side = (block.lower if duals[number] > 0 else block.upper)[number]
-        record(generated.get(id(row)) or _key(row, labels, own), duals[number], side)
+        record(generated.get(id(row)) or _key(row, labels, own, numbered), duals[number], side)
     columns = np.flatnonzero((abs(reduced) > noise) & ((primal != 0) | (reduced < 0))).tolist()
     for column, *sides in zip(columns, *bounds_of([bridge.variables[each] for each in columns]), strict=True):
         at_upper = bool(reduced[column] < 0)
-        key = _key(bridge.variables[column], labels, own | {"x"} if column < len(loop.links) else own)
+        key = _key(bridge.variables[column], labels, own | {"x"} if column < len(loop.links) else own, numbered)
         record(
             ("upper" if at_upper else "lower", *(key if isinstance(key, tuple) else [key])),
             reduced[column],
@@ -188,7 +199,7 @@ def labelled_solution(
     return {"x": x, "prices": prices, "duals": shares}
 
 
-def _key(component: Any, labels: Sequence[Hashable], own: set[str]) -> Hashable:
+def _key(component: Any, labels: Sequence[Hashable], own: set[str], numbered: Sequence[str]) -> Hashable:
     """Return a component's name, in a tuple with its indices if it has any."""
     names: list[str] = []
     indices: list[Any] = []
@@ -198,7 +209,8 @@ def _key(component: Any, labels: Sequence[Hashable], own: set[str]) -> Hashable:
         indices[:0] = (index if isinstance(index, tuple) else [index]) if parent.is_indexed() else []
         component = block
     if names[0] in own:
-        indices = [labels[index] for index in indices]
+        vertices = len(indices) - (names[0] in numbered)
+        indices[:vertices] = [labels[index] for index in indices[:vertices]]
     return (".".join(names), *indices) if indices else ".".join(names)
 
 

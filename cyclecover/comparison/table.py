@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import Any, Literal
 
 from cyclecover.comparison.grid import Grid, column_of, pandas_module, percent, shown
+from cyclecover.comparison.paper_names import our_name
 from cyclecover.formats.cells import guard, text_cell
 from cyclecover.problem import Problem
 from cyclecover.result import InstanceInfo
@@ -16,6 +17,57 @@ from cyclecover.version import __version__
 __all__ = ["Bound", "BoundTable"]
 
 _LEFT_OUT = {"too_large": "Too large to run unless named with --only", "not_applicable": "Not applicable"}
+
+
+@dataclass(frozen=True)
+class ModelSize:
+    """A model's size on all links. Of an exponential family of rows or columns, only those generated are counted."""
+
+    variables: int
+    rows: int
+
+
+@dataclass(frozen=True)
+class Milp:
+    """What a solver made of a model with x integer.
+
+    Attributes
+    ----------
+    status
+        ``optimal`` says that the solver finished, and that its x is a cover of the cost that it claims. ``no_cover``
+        is an optimum that is no cover, as a relaxation's may be, and ``untested`` is that of a model without x.
+        ``wrong`` is an answer that its own cover, or one of ours, contradicts. The others are ``infeasible``,
+        ``stopped``, ``failed``, ``too_large`` and ``not_applicable``.
+    value, bound
+        The objective of the best solution, and the solver's bound on it. After a stop, only a cover gives a value.
+    nodes, seconds
+        The solver's node count, if it gives one, and the wall time without stating the model. A model with
+        exponentially many rows is solved again whenever its solution violates some, and all those solves count.
+    cycles
+        The cover in the user's labels, if x is one.
+    note
+        The reason for the status.
+    """
+
+    status: str
+    solver: str
+    value: float | None = None
+    bound: float | None = None
+    nodes: int | None = None
+    seconds: float = 0.0
+    cycles: list[list[Hashable]] | None = field(default=None, hash=False, repr=False)
+    note: str = ""
+
+
+MILP_COLUMNS = ("variables", "rows", "milp_status", "milp_value", "milp_bound", "milp_nodes", "milp_seconds")
+"""What every form of table, and a sweep's row, says about a MILP."""
+
+
+def milp_cells(figures: Mapping[str, Any]) -> dict[str, str]:
+    """Write the figures of `MILP_COLUMNS` for a reader, each under its heading."""
+    forms: dict[str, Any] = {"milp_value": shown, "milp_bound": shown, "milp_seconds": "{:.2f}".format}
+    cells = {name: "" if figures.get(name) is None else forms.get(name, str)(figures[name]) for name in MILP_COLUMNS}
+    return {name.replace("milp_", "MILP "): cell for name, cell in cells.items()}
 
 
 @dataclass(frozen=True)
@@ -54,6 +106,8 @@ class Bound:
         name of a user's row.
     duals
         Each of ``prices`` times that right side, and the objective's ``"constant"``. They sum to ``value``.
+    size, milp
+        The model's size, if it was stated; and its solution with x integer, if ``integer`` was asked for.
     """
 
     name: str
@@ -70,6 +124,15 @@ class Bound:
     x: Mapping[tuple[Hashable, Hashable], float] = field(default_factory=dict, compare=False, repr=False)
     prices: Mapping[Hashable, float] = field(default_factory=dict, compare=False, repr=False)
     duals: Mapping[Hashable, float] = field(default_factory=dict, compare=False, repr=False)
+    size: ModelSize | None = field(default=None, compare=False, repr=False)
+    milp: Milp | None = field(default=None, repr=False)
+
+    def milp_figures(self) -> dict[str, Any]:
+        """Return the `MILP_COLUMNS`, with None for an absent figure."""
+        return {
+            name: getattr(self.milp if name.startswith("milp_") else self.size, name.removeprefix("milp_"), None)
+            for name in MILP_COLUMNS
+        }
 
     @property
     def model(self) -> str:
@@ -81,6 +144,8 @@ class Bound:
         data = {name: value for name, value in vars(self).items() if name != "prices"}
         return data | {
             "exact": None if self.exact is None else str(self.exact),
+            "size": self.size and dict(vars(self.size)),
+            "milp": self.milp and vars(self.milp) | {"cycles": self.milp.cycles and json_name(self.milp.cycles)},
             "cuts_by_family": dict(self.cuts_by_family),
             "x": [[*json_name(link), value] for link, value in self.x.items()],
             "duals": [
@@ -141,8 +206,10 @@ class BoundTable:
         return row
 
     def _named(self, name: str) -> Bound | None:
-        fitting = (row for row in self.rows if f"{row.name}+".startswith(f"{name}+"))
-        return min(fitting, key=lambda row: row.name.count("+"), default=None)
+        for spelling in (name, "+".join(map(our_name, name.split("+")))):
+            if fitting := [row for row in self.rows if f"{row.name}+".startswith(f"{spelling}+")]:
+                return min(fitting, key=lambda row: row.name.count("+"))
+        return None
 
     def to_dict(self) -> dict[str, Any]:
         """Return the JSON form: rows with a value under ``bounds``, and the rest under ``others``."""
@@ -165,11 +232,13 @@ class BoundTable:
     def to_csv(self) -> str:
         """Return every row, with all digits and with empty cells for absent values."""
         lines = ["name,value,gap,seconds,rounds,cuts,status,reference,reference_kind,note" + ",exact" * self._exact]
+        lines[0] += "".join(f",{name}" for name in MILP_COLUMNS) * self._integer
         reference = (None, None) if self.reference is None else (self.reference.value, self.reference.kind)
         for row in self:
             cells = [name_cell(row.name), row.value, row.gap, row.seconds, row.rounds, row.cuts, row.status]
             cells += [*reference, text_cell(row.note)]
             cells += [None if row.exact is None else str(row.exact)] * self._exact
+            cells += [*row.milp_figures().values()] * self._integer
             lines.append(",".join("" if cell is None else str(cell) for cell in cells))
         return "\n".join(lines) + "\n"
 
@@ -177,6 +246,8 @@ class BoundTable:
         """Return a DataFrame of every row, indexed by name."""
         columns = ["name", "value", *["exact"] * self._exact, "gap", "seconds", "rounds", "cuts", "status", "note"]
         frame = pandas_module().DataFrame([[getattr(row, name) for name in columns] for row in self], columns=columns)
+        if self._integer:
+            frame = frame.join(pandas_module().DataFrame([row.milp_figures() for row in self]))
         return frame.astype({"value": float, "gap": float}).set_index("name")
 
     def to_markdown(self) -> str:
@@ -204,6 +275,10 @@ class BoundTable:
         return any(row.exact is not None for row in self)
 
     @property
+    def _integer(self) -> bool:
+        return any(row.milp is not None for row in self)
+
+    @property
     def _ran(self) -> list[Bound]:
         return [row for row in self if row.status not in _LEFT_OUT]
 
@@ -220,6 +295,9 @@ class BoundTable:
         columns["seconds"] = [f"{row.seconds:.2f}" for row in rows]
         columns["rounds"] = [str(row.rounds) for row in rows]
         columns["cuts"] = [str(row.cuts) for row in rows]
+        if self._integer:
+            cells = [milp_cells(row.milp_figures()) for row in rows]
+            columns |= {heading: [each[heading] for each in cells] for heading in cells[0]}
         side = "Upper" if self.problem.maximize else "Lower"
         title = f"{side} bounds on the {self.problem} of {printable(self.instance.name)} ({self.instance.n} vertices)"
         return Grid(title, list(columns), list(zip(*columns.values(), strict=True)), self._remarks())

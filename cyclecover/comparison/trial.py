@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -14,7 +13,6 @@ from cyclecover.comparison.probing import Probe, link_counts, orientations
 from cyclecover.comparison.row_spec import RowSpec
 from cyclecover.comparison.small_covers import Candidate, candidates
 from cyclecover.errors import InputError
-from cyclecover.instance import Instance
 from cyclecover.lp.point import VIOLATION
 from cyclecover.models.user_model import UserModel
 from cyclecover.support.arrays import FloatArray, Link, arcs_of
@@ -48,12 +46,7 @@ class Trial:
         self._choice, self._rng, request = spec, rng, spec.request
         self._mirrored, self._deadline = mirrored, deadline or Clock()
         if request.task.problem.walks and not spec.definition.revisits:
-            # Such a model is one of visiting each vertex once, on the shortest paths.
-            closure = Instance(request.once_costs.copy(), request.task.instance.labels)
-            request = replace(
-                request,
-                task=replace(request.task, instance=closure, problem=replace(request.task.problem, walks=False)),
-            )
+            request = request.on_closure()
         self._request, self._graph = request, request.task.instance
         self._lp = self._probe(integer=False)
         self._directed = self._lp.loop.formulation.directed

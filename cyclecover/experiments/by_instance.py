@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from cyclecover.comparison.instance_table import InstanceRow, InstanceTable
-from cyclecover.comparison.table import Reference
+from cyclecover.comparison.table import MILP_COLUMNS, Reference
 from cyclecover.experiments.records import Record
 from cyclecover.experiments.study import Study, bound_order, problem_label, problem_order, split
 
@@ -59,6 +59,11 @@ def _line(study: Study, name: str, runs: list[Record], columns: list[str]) -> In
     values: dict[str, float | str] = dict.fromkeys(columns, "not_applicable")
     values |= {label: row.status if row.bound is None else row.bound for label, row in chosen.items()}
     exact = {label: row.exact for label, row in chosen.items() if row.exact is not None}
+    milps = {
+        label: {name: getattr(row, name) for name in MILP_COLUMNS}
+        for label in columns
+        if (row := chosen.get(label)) and row.milp_status
+    }
     best = next(filter(None, map(study.best, runs)), None)
     reference = None if best is None else Reference(best.value, "proven optimum" if best.proven else "best cover found")
-    return InstanceRow(name, _size(runs), values, reference, runs[0].maximize, exact)
+    return InstanceRow(name, _size(runs), values, reference, runs[0].maximize, exact, milps)

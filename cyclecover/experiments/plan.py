@@ -25,7 +25,7 @@ from cyclecover.generators.catalogue import check_request
 
 _READ_KEYS = tuple(field.name for field in fields(ReadOptions))
 _CROSSED_KEYS = ("k", "m", "walks", "maximize", "methods", "bounds", "seeds", "time_limit", "epsilon", "improve")
-_BOUND_KEYS = ("cuts", "exact")
+_BOUND_KEYS = ("cuts", "exact", "integer", "solver")
 _SIDE_KEYS = ("force", "forbid", "open_path", "start", "end")
 _KEYS = ("instances", "generate", "models", "lengths", "proof", *_BOUND_KEYS, *_CROSSED_KEYS, *_SIDE_KEYS, *_READ_KEYS)
 _FAMILY_OPTIONS = ("dimension", "clusters", "degree", "levels")

@@ -85,6 +85,7 @@ def settings_of(data: Mapping[str, Any], models: Mapping[str, PackedModel]) -> l
     exact = true_or_false(data.get("exact", False), "exact")
     if exact and not bounds:
         raise InputError('exact = true asks for the bounds as fractions; add bounds, or write methods = "exact"')
+    solvers = _solvers(data, has_bounds=bool(bounds))
     methods = checked_values(data, "methods", [] if bounds else ["approx"], _method)
     problems, seeds = _problems(data), checked_values(data, "seeds", [0], at_least(0))
     limits = checked_values(data, "time_limit", [None], within(0, 1e9))
@@ -97,18 +98,39 @@ def settings_of(data: Mapping[str, Any], models: Mapping[str, PackedModel]) -> l
         if not any(_serves(method, problem) for problem in problems):
             raise InputError(f"the method {method} serves none of the plan's problems; change k, m or maximize")
     shared = math.prod(map(len, (problems, seeds, limits)))
-    refuse_too_many(shared * (len(bounds) + len(methods) * len(epsilons) * len(improves) * len(proofs)))
+    refuse_too_many(shared * (len(bounds) * len(solvers) + len(methods) * len(epsilons) * len(improves) * len(proofs)))
     settings = []
     for problem, seed, limit in product(problems, seeds, limits):
         for method, epsilon, improve, proof in product(methods, epsilons, improves, proofs):
             if _serves(method, problem):
                 settings.append(Setting(problem, "solve", method, seed, limit, epsilon, improve, proof=proof))
-        for name, unless_large in bounds.items():
+        for (name, unless_large), solver in product(bounds.items(), solvers):
             model = models.get(name.partition("+")[0])
             settings.append(
-                Setting(problem, "bound", name, seed, limit, unless_large=unless_large, exact=exact, model=model)
+                Setting(
+                    problem,
+                    "bound",
+                    name,
+                    seed,
+                    limit,
+                    unless_large=unless_large,
+                    exact=exact,
+                    model=model,
+                    solver=solver,
+                )
             )
     return settings
+
+
+def _solvers(data: Mapping[str, Any], *, has_bounds: bool) -> list[str | None]:
+    """Return the solvers of the MILPs, or just None if the bounds are only LPs."""
+    if not (integer := true_or_false(data.get("integer", False), "integer")) and "solver" not in data:
+        return [None]
+    if not has_bounds:
+        raise InputError("integer and solver are for the models of bounds; add bounds, or drop them")
+    from cyclecover.comparison.milp_solvers import chosen_solver
+
+    return list(dict.fromkeys(chosen_solver(integer, name) for name in values_of(data, "solver", ["highs"])))
 
 
 def _bounds(data: Mapping[str, Any], models: Collection[str]) -> dict[str, bool]:

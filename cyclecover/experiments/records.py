@@ -65,6 +65,8 @@ class Record:
         Where a user's model came from, and a hash of its code.
     warnings
         What reading the file warned of. It is in ``notes`` too.
+    solver, variables, rows, milp_status, milp_value, milp_bound, milp_nodes, milp_seconds
+        If the plan has ``integer = true``: the solver, the model's size, and what the solver made of the MILP.
     """
 
     format: int = FORMAT
@@ -113,10 +115,18 @@ class Record:
     model: str = ""
     model_hash: str = ""
     warnings: str = ""
+    solver: str = ""
+    variables: int | None = None
+    rows: int | None = None
+    milp_status: str = ""
+    milp_value: float | None = None
+    milp_bound: float | None = None
+    milp_nodes: int | None = None
+    milp_seconds: float | None = None
 
     def to_line(self, columns: Sequence[str]) -> str:
         """Write the row as exactly one line, so that a crash can tear no row but the last."""
-        known = _ours_among(tuple(columns))
+        known = ours_among(tuple(columns))
         return ",".join(_cell(name, getattr(self, name)) if name in known else "" for name in columns) + "\n"
 
     @classmethod
@@ -130,7 +140,7 @@ class Record:
             raise LaterFormat(f"it has format {named['format']}, and this release reads format {FORMAT}")
         if not re.fullmatch(r"r[0-9a-f]{20}", named["run"]):
             raise ValueError("its run column is damaged")
-        known = _ours_among(tuple(columns))
+        known = ours_among(tuple(columns))
         return cls(**{name: _value(name, named[name]) for name in known if named[name] or name in FIRST_COLUMNS})
 
 
@@ -148,8 +158,8 @@ _TYPES = {field.name: get_args(field.type) or (field.type,) for field in fields(
 COLUMNS = tuple(_TYPES)
 FIRST_COLUMNS = COLUMNS[: COLUMNS.index("run") + 1]
 """The columns of release 0.1.0, which every results file has."""
-ADDED_COLUMNS = COLUMNS[len(FIRST_COLUMNS) :]
-"""A file has all of these or none. An empty cell in them has the field's default."""
+LAYOUTS = (FIRST_COLUMNS, COLUMNS[: COLUMNS.index("warnings") + 1], COLUMNS)
+"""The columns of each release that added some. An empty cell in an added column has the field's default."""
 
 LONGEST_LINKS = 100_000
 """The most characters in ``force`` and in ``forbid``, which the csv module reads by default."""
@@ -157,9 +167,9 @@ _LONGEST_TEXT = 10_000
 
 
 @lru_cache(maxsize=1)
-def _ours_among(columns: tuple[str, ...]) -> frozenset[str]:
-    """In an older file, a column with the name of an added one is the user's own."""
-    return frozenset(COLUMNS if set(ADDED_COLUMNS) <= set(columns) else FIRST_COLUMNS)
+def ours_among(columns: tuple[str, ...]) -> frozenset[str]:
+    """Return a file's layout. In an older file, a column with the name of a later one is the user's own."""
+    return frozenset(next((layout for layout in reversed(LAYOUTS) if set(layout) <= set(columns)), ()))
 
 
 def split_line(line: str) -> list[str]:

@@ -70,6 +70,8 @@ class Setting:
         It names vertices by text, as the command line does, since one plan serves files with labels of either kind.
     unless_large
         Skip a bound that ``bounds`` would run only if named.
+    solver
+        What solves the bound's model as a MILP, if that is wanted.
     """
 
     problem: Problem
@@ -83,6 +85,7 @@ class Setting:
     proof: bool | None = None
     exact: bool = False
     model: PackedModel | None = None
+    solver: str | None = None
 
     def columns(self) -> dict[str, Any]:
         """Return the setting as a row has it. Saved files hold its hash, so added columns are left out if unused."""
@@ -97,14 +100,17 @@ class Setting:
             "end": problem.end,
             "proof": self.proof,
             "model_hash": self.model and self.model.digest,
+            "solver": self.solver,
         }
         used = {name: value for name, value in added.items() if value is not None}
         return shape | {"walks": problem.walks, "maximize": problem.maximize} | rest | used
 
     @property
     def patience(self) -> float | None:
-        """Seconds after which a run that ignores its time limit is killed."""
-        return None if self.time_limit is None or self.time_limit > 1e6 else 2 * self.time_limit + 60
+        """Seconds after which a run that ignores its time limit is killed. The LP and the MILP each have that limit."""
+        if self.time_limit is None or self.time_limit > 1e6:
+            return None
+        return (2 if self.solver is None else 4) * self.time_limit + 60
 
 
 @dataclass(frozen=True)
@@ -236,17 +242,20 @@ def _bound(instance: Instance, setting: Setting) -> dict[str, Any]:
             only=[name],
             models={} if model is None else {name.partition("+")[0]: model},
             exact=setting.exact,
+            integer=setting.solver is not None,
+            solver=setting.solver or "highs",
             time_limit=setting.time_limit,
             seed=setting.seed,
             gaps=False,
         )
     findings = {"status": row.status, "bound": row.value, "seconds": row.seconds, "rounds": row.rounds}
     cause = _time_limit(setting) if row.status == "stopped" else ""
+    findings |= {} if row.milp is None else row.milp_figures()
     return findings | {
         "cuts": row.cuts,
         "exact": row.exact,
         "heuristic": row.heuristic,
-        "notes": [row.note],
+        "notes": [row.note, row.milp and row.milp.note and f"As a MILP: {row.milp.note}."],
         "cause": cause,
     }
 

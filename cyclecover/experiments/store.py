@@ -12,13 +12,14 @@ from typing import BinaryIO
 
 from cyclecover.errors import InputError
 from cyclecover.experiments.records import (
-    ADDED_COLUMNS,
     COLUMNS,
     FIRST_COLUMNS,
     FORMAT,
+    LAYOUTS,
     LaterFormat,
     Record,
     contents,
+    ours_among,
     split_line,
 )
 from cyclecover.formats.cells import text_cell
@@ -71,18 +72,18 @@ def _columns(header: bytes) -> list[str]:
     except ValueError:
         columns = []
     # With only some of the added columns, rows with side constraints or models would pass for plain ones.
-    expected = COLUMNS if {"fixed_links", "model_hash"} & set(columns) else FIRST_COLUMNS
+    expected = LAYOUTS[1] if {"fixed_links", "model_hash"} & set(columns) else FIRST_COLUMNS
     if not set(expected) <= set(columns):
         raise InputError("this is not a results file as cyclecover sweep writes it, and was left alone; name another")
     return columns
 
 
-def _widened(header: bytes) -> bytes:
+def _widened(header: bytes, missing: list[str]) -> bytes:
     """Add the later columns. One of the user's own that has such a name gives way."""
-    if set(columns := _columns(header)) & set(ADDED_COLUMNS):
-        names = [text_cell(f"{name} (own)" if name in ADDED_COLUMNS else name) for name in columns]
+    if set(columns := _columns(header)) & set(missing):
+        names = [text_cell(f"{name} (own)" if name in missing else name) for name in columns]
         header = codecs.BOM_UTF8 * header.startswith(codecs.BOM_UTF8) + ",".join(names).encode() + b"\n"
-    return _extended(header, ",".join(["", *ADDED_COLUMNS]).encode())
+    return _extended(header, ",".join(["", *missing]).encode())
 
 
 def _extended(line: bytes, cells: bytes) -> bytes:
@@ -106,7 +107,7 @@ class Store:
     outdated
         The runs whose file or model has other content in a later row.
     is_narrow
-        Whether the file lacks the columns that were added after release 0.1.0.
+        Whether the file lacks columns that later releases added.
     """
 
     def __init__(self, path: PathLike, stream: BinaryIO) -> None:
@@ -122,7 +123,8 @@ class Store:
                     users[name, digest].append(record.run)
                     latest[name] = digest
         self.outdated = {run for (name, digest), runs in users.items() if latest[name] != digest for run in runs}
-        self.is_narrow = not set(ADDED_COLUMNS) <= set(scan.columns)
+        self._missing = [name for name in COLUMNS if name not in ours_among(tuple(scan.columns))]
+        self.is_narrow = bool(self._missing)
         self._columns = scan.columns
         with refusing_unwritable(path):
             if stream.seek(0, os.SEEK_END) != scan.end:
@@ -140,13 +142,13 @@ class Store:
 
         The store must then be opened again.
         """
-        blanks = b"," * len(ADDED_COLUMNS) * self.is_narrow
+        blanks = b"," * len(self._missing)
 
         def lines() -> Iterator[bytes]:
             # Windows replaces no file that is open, so ours is closed once its last line is copied.
             with self._stream:
                 header = _Scan(self._stream).header
-                yield _widened(header) if self.is_narrow else header
+                yield _widened(header, self._missing) if self.is_narrow else header
                 for moved in (False, True) if last else (False,):
                     for record, line in _Scan(self._stream):
                         if record.run not in without and (record.run in last) == moved:

@@ -29,7 +29,7 @@ class Study:
     """The runs that were attempted, each once.
 
     Where a file or a model has changed, only its rows for the content last run count. Rows that differ in ε,
-    ``improve``, ``proof`` or the time limit are told apart by `label`.
+    ``improve``, ``proof``, the time limit or the solver are told apart by `label`.
 
     Attributes
     ----------
@@ -48,7 +48,7 @@ class Study:
         self._varied = [
             (kind, option)
             for kind in ("solve", "bound")
-            for option in ("epsilon", "improve", "proof", "time_limit")
+            for option in ("epsilon", "improve", "proof", "time_limit", "solver")
             if len({getattr(row, option) for row in attempted if row.kind == kind}) > 1
         ]
         # Of two rows for one bound, that with the exact value says more.
@@ -63,7 +63,11 @@ class Study:
 
     def label(self, row: Record) -> str:
         """Name a row's method, with the options in which the study's rows differ."""
-        options = [f"{name} {getattr(row, name)}".lower() for kind, name in self._varied if kind == row.kind]
+        options = [
+            f"{name} {getattr(row, name)}".lower()
+            for kind, name in self._varied
+            if kind == row.kind and getattr(row, name) != ""
+        ]
         return f"{row.method} ({', '.join(options)})" if options else row.method
 
     def best(self, row: Record) -> Best | None:

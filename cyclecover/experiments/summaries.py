@@ -36,7 +36,7 @@ class Summary:
     Attributes
     ----------
     tables
-        Those of the methods, of the bounds' gaps and of the bounds' times, where there are such runs.
+        Those of the methods, of the bounds' gaps, of the bounds' times and of the MILPs, where there are such runs.
     bounds
         By instance only: the table of instances down and bounds across, which is written before the others.
     """
@@ -96,6 +96,7 @@ def summarize(results: Results, *, by: str = "family", common: bool = False) -> 
     rows = sorted(study.records, key=lambda row: _order(row, by))
     solves, bounds = ([row for row in rows if row.kind == kind] for kind in ("solve", "bound"))
     tables = [_methods(study, solves, by), _gaps(study, bounds, by, common), _times(study, bounds, by)]
+    tables.append(_milps(study, bounds, by))
     notes = list(_notes(study, rows))
     if bounds and not tables[1].rows:
         notes.insert(0, "No gaps are shown, since there is no cover to compare with; add exact to the plan's methods.")
@@ -112,6 +113,9 @@ def _notes(study: Study, rows: list[Record]) -> Iterator[str]:
             f"{label} is not a valid bound: it cuts off a cover that was found in {len(wrong)} run(s), "
             f"as on {wrong[0].instance} ({problem_label(wrong[0])}). Try it with cyclecover check."
         )
+    for row in rows:
+        if row.milp_status in ("wrong", "failed"):
+            yield f"{study.label(row)} on {row.instance} ({problem_label(row)}). {row.notes}"
     if study.outdated:
         yield f"Left out: {study.outdated} row(s) of files or models that have changed since."
     readings = Counter(source for source, _ in {(row.source, row.source_options) for row in rows if row.source_hash})
@@ -204,3 +208,17 @@ def _times(study: Study, bounds: list[Record], by: str) -> SummaryTable:
     ]
     caption = "Times of the bounds, over all problems. They include runs that met their time limit."
     return SummaryTable(caption, (by, "bound", "runs", "finished", "median s", "max s"), tuple(lines), 2)
+
+
+def _milps(study: Study, bounds: list[Record], by: str) -> SummaryTable:
+    lines, solved = [], [replace(row, seconds=row.milp_seconds) for row in bounds if row.milp_status]
+    for names, rows in split(solved, lambda row: (_group(row, by), study.label(row))).items():
+        nodes = [row.milp_nodes for row in rows if row.milp_nodes is not None]
+        counts = (
+            len(rows),
+            sum(row.milp_status == "optimal" for row in rows),
+            round(median(nodes)) if nodes else _ABSENT,
+        )
+        lines.append((*names, *map(str, counts), *_seconds(rows)))
+    caption = "The models as MILPs, over all problems. Nodes and times include runs that met their time limit."
+    return SummaryTable(caption, (by, "model", "runs", "optimal", "median nodes", "median s", "max s"), tuple(lines), 2)

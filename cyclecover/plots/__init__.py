@@ -27,6 +27,7 @@ from cyclecover.plots.laminar_tree import plot_laminar_tree
 from cyclecover.plots.layout import vertex_positions
 from cyclecover.plots.moats import plot_moats
 from cyclecover.plots.progress import plot_progress
+from cyclecover.plots.ranking import plot_ranking
 from cyclecover.plots.spine import plot_eulerian_cover, plot_spine
 from cyclecover.plots.split_graph import plot_split_graph
 from cyclecover.plots.tour_split import plot_patching, plot_tour_split
@@ -52,6 +53,7 @@ __all__ = [
     "plot_moats",
     "plot_patching",
     "plot_progress",
+    "plot_ranking",
     "plot_spine",
     "plot_split_graph",
     "plot_subtour_cover",

@@ -45,7 +45,7 @@ def test_a_table_is_a_collection_of_rows():
 @pytest.mark.parametrize(
     ("instance", "keywords", "message"),
     [
-        (SMALL, {"only": ["held-karp"]}, "choose from assignment"),
+        (SMALL, {"only": ["karp-held"]}, "choose from assignment"),
         (SMALL, {"only": []}, "empty"),
         (SMALL, {"only": 3}, "no bound or model 3"),
         (SMALL, {"only": ["rooted"], "k": 2}, "one root set.*use assignment, ordered, best-rooted"),

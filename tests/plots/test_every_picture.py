@@ -41,7 +41,7 @@ def solved(name, instance):
 
 def test_every_picture_is_tested_here_and_listed_in_the_manual():
     exported = {name for name in plots.__all__ if name.startswith("plot_")}
-    assert exported == {*RUN_OF, "plot_bounds", "plot_progress"}
+    assert exported == {*RUN_OF, "plot_bounds", "plot_progress", "plot_ranking"}
     manual = (REPOSITORY / "docs" / "pictures.md").read_text("utf-8")
     assert all(f"| `{name}` |" in manual for name in exported)
 

@@ -1,15 +1,13 @@
 """``cyclecover sweep``."""
 
 import sys
-import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
 from cyclecover.cli.options import check_outputs
+from cyclecover.cli.progress import progress_bar
 from cyclecover.cli.source import ReadFlags
 
 if TYPE_CHECKING:
@@ -21,8 +19,6 @@ EXAMPLES = [
     "cyclecover sweep plan.toml -o results.csv --scheduler tcp://127.0.0.1:8786",
 ]
 SECTIONS = {"The runs": ("jobs", "scheduler", "retry")}
-
-_LOG_SECONDS = 5.0
 
 
 def command(
@@ -49,8 +45,14 @@ def command(
 
     check_outputs([output], [plan])
     given = {name: value for name, value in vars(reading).items() if value != getattr(ReadFlags, name)}
+
+    def listener(state: "Sweep") -> None:
+        show(
+            state.earlier + state.performed, state.planned, f"runs ({state.failed} failed)" if state.failed else "runs"
+        )
+
     try:
-        with _progress_bar() as listener:
+        with progress_bar() as show:
             state = sweep(plan, output, jobs=jobs, scheduler=scheduler, retry=retry, progress=listener, **given)
     except KeyboardInterrupt:
         print("interrupted; the finished runs are saved, and the same command does the rest", file=sys.stderr)
@@ -58,33 +60,3 @@ def command(
     print(state)
     if state.failed:
         print(f"warning: {state.failed} run(s) failed; see the cause column, and --retry to redo them", file=sys.stderr)
-
-
-@contextmanager
-def _progress_bar() -> Iterator[Callable[["Sweep"], None]]:
-    """A terminal gets a bar; a log, a line every few seconds."""
-    from rich import progress as bars
-    from rich.console import Console
-
-    console = Console(stderr=True)
-    columns = (bars.BarColumn(), bars.MofNCompleteColumn(), bars.TimeElapsedColumn(), bars.TimeRemainingColumn())
-    bar = bars.Progress("{task.description}", *columns, console=console, transient=True, refresh_per_second=4)
-    next_line = time.monotonic() + _LOG_SECONDS
-
-    def listen(state: "Sweep") -> None:
-        nonlocal next_line
-        done, label = state.earlier + state.performed, f"runs ({state.failed} failed)" if state.failed else "runs"
-        if console.is_terminal:
-            if not bar.task_ids:
-                bar.add_task(label, total=state.planned, completed=done)
-                bar.start()
-            bar.update(bar.task_ids[0], description=label, completed=done)
-        elif time.monotonic() >= next_line:
-            print(f"{done} of {state.planned} {label}", file=sys.stderr, flush=True)
-            next_line = time.monotonic() + _LOG_SECONDS
-
-    try:
-        yield listen
-    finally:
-        if bar.task_ids:
-            bar.stop()

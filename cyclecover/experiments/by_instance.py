@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from cyclecover.comparison.instance_table import InstanceRow, InstanceTable
 from cyclecover.comparison.table import MILP_COLUMNS, Reference
+from cyclecover.experiments.natural_order import natural_key
 from cyclecover.experiments.records import Record
 from cyclecover.experiments.study import Study, bound_order, problem_label, problem_order, split
 
@@ -22,12 +23,15 @@ def instance_table(study: Study, notes: Sequence[str]) -> InstanceTable | None:
     columns = list(dict.fromkeys(map(study.label, sorted(rows, key=bound_order))))
     lines = list(split(rows, lambda row: (row.source, row.source_options, problem_label(row))).values())
     # Runs end in any order, which must not show.
-    lines.sort(
-        key=lambda runs: (problem_order(runs[0]), runs[0].family, _size(runs) or 0, runs[0].source, runs[0].instance)
-    )
+    lines.sort(key=_place)
     names = _names([runs[0] for runs in lines], with_problem=len(problems) > 1)
     table = [_line(study, name, runs, columns) for name, runs in zip(names, lines, strict=True)]
     return InstanceTable(table, f"Bounds for {min(problems)}" if len(problems) == 1 else "Bounds", tuple(notes))
+
+
+def _place(runs: list[Record]) -> tuple[object, ...]:
+    family, source, instance = map(natural_key, (runs[0].family, runs[0].source, runs[0].instance))
+    return problem_order(runs[0]), family, _size(runs) or 0, source, instance
 
 
 def _size(runs: list[Record]) -> int | None:

@@ -10,6 +10,7 @@ from cyclecover.comparison.grid import markdown_text
 from cyclecover.comparison.instance_table import InstanceTable, Show
 from cyclecover.errors import InputError
 from cyclecover.experiments.by_instance import instance_table
+from cyclecover.experiments.natural_order import natural_key
 from cyclecover.experiments.records import FAILURES, Record
 from cyclecover.experiments.study import (
     Results,
@@ -139,7 +140,7 @@ def _group(row: Record, by: str) -> str:
 
 
 def _order(row: Record, by: str) -> tuple[object, ...]:
-    place = (row.family, 0 if by == "family" else row.n or 0, _group(row, by))
+    place = (natural_key(row.family), 0 if by == "family" else row.n or 0, natural_key(_group(row, by)))
     if row.kind == "bound":
         return place, 1, bound_order(row)
     return place, 0, problem_order(row), row.method

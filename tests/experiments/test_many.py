@@ -1,6 +1,7 @@
 """Sets on the workers: in order, whatever the number of jobs, and with nothing lost that was done."""
 
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -12,7 +13,7 @@ import numpy as np
 import pytest
 
 import cyclecover as cc
-from cyclecover.experiments import batches, read_records
+from cyclecover.experiments import batches, read_records, summarize
 from cyclecover.formats import InputWarning
 from cyclecover.formats.saved_sets import Failure
 from tests.experiments.support import SQUARE
@@ -92,3 +93,11 @@ def test_a_sweep_takes_a_set_and_files_in_natural_order(tmp_path, monkeypatch, i
     assert [row.source for row in rows] == ["a2.csv", "a10.csv", "tsp7.npy[0]", "tsp7.npy[1]"]
     alone = cc.solve(cc.Instance.from_points(POINTS[1]), method="exact")
     assert (rows[3].instance, rows[3].family, rows[3].value) == ("tsp7[1]", "tsp7", alone.value)
+
+
+def test_a_summary_lists_names_in_natural_order(tmp_path, in_process):
+    np.save(tmp_path / "tsp.npy", POINTS[:11])
+    cc.sweep({"instances": [tmp_path / "tsp.npy"], "bounds": "assignment"}, tmp_path / "results.csv")
+    text = summarize(tmp_path / "results.csv", by="instance").to_markdown()
+    # The table of bounds and that of their times each list all instances.
+    assert re.findall(r"tsp\W+(\d+)", text) == list(map(str, range(11))) * 2

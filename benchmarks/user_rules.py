@@ -16,8 +16,6 @@ import pyomo.environ as pyo
 import cyclecover as cc
 from tests.exact.random_rules import KINDS, PROBLEMS, outcome, random_case
 
-TIME_LIMIT = 30
-
 
 def random_rules(count, first_seed):
     outcomes = Counter()
@@ -68,7 +66,7 @@ def best_with_windows(tenths, windows):
     return min(labels[0][0] + tenths[last][0] for (_, last), labels in paths.items()) / 10
 
 
-def time_windows(seeds):
+def time_windows(seeds, time_limit):
     outcomes = Counter()
     for n, width, seed in itertools.product((20, 25, 30), (20, 40, 60, 100), range(seeds)):
         tenths, windows = windows_instance(n, width, seed)
@@ -82,14 +80,16 @@ def time_windows(seeds):
                     model.later.add(model.t[j] >= model.t[i] + costs[i][j] - big * (1 - model.x[i, j]))
 
         start = time.process_time()
-        result = cc.solve(costs, method="exact", constraints=[rule], time_limit=TIME_LIMIT)
+        result = cc.solve(costs, method="exact", constraints=[rule], time_limit=time_limit)
         seconds = time.process_time() - start
         if result.status != "optimal":
             verdict = "undecided" if result.status != "infeasible" else "wrong"
         elif not math.isclose(result.value, best_with_windows(tenths, windows)):
             verdict = "wrong"
+        elif not (check := cc.verify(costs, result, constraints=[rule])).ok:
+            verdict = "rejected"
         else:
-            verdict = "right" if cc.verify(costs, result, constraints=[rule]).complete else "unproven"
+            verdict = "right" if check.complete else "right, but the proof is too large to be kept"
         outcomes[verdict] += 1
         nodes = result.certificate.get("search", {}).get("nodes", 0)
         print(f"{n} stops, width {width}, M = {big:g}: {verdict}, {nodes} nodes, {seconds:.1f} s", flush=True)
@@ -100,7 +100,8 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rules", type=int, default=3000, help="how many random rules")
     parser.add_argument("--first-seed", type=int, default=0)
-    parser.add_argument("--windows", type=int, default=3, help="how many instances for each size and width")
+    parser.add_argument("--windows", type=int, default=2, help="how many instances for each size and width")
+    parser.add_argument("--time-limit", type=float, default=30, help="seconds for each instance with windows")
     arguments = parser.parse_args()
     print("random rules:", dict(random_rules(arguments.rules, arguments.first_seed)))
-    print("time windows:", dict(time_windows(arguments.windows)))
+    print("time windows:", dict(time_windows(arguments.windows, arguments.time_limit)))

@@ -2,12 +2,14 @@
 
     python -m benchmarks.exact_reach reach [NAME ...]
     python -m benchmarks.exact_reach proofs
-    python -m benchmarks.exact_reach beside OLDER_CHECKOUT
+    python -m benchmarks.exact_reach beside OLDER_CHECKOUT [WORDS OF A FAMILY]
 
-Solves run in a process of their own, and times leave out imports and reading.
+Solves run in a process of their own, and times leave out imports and reading. ``beside`` alternates between the two
+checkouts and compares CPU times. Both record proofs as they do by default, and every result is checked.
 """
 
 import json
+import math
 import os
 import re
 import resource
@@ -15,7 +17,7 @@ import statistics
 import subprocess
 import sys
 import time
-from collections import defaultdict
+from itertools import groupby
 from pathlib import Path
 
 import numpy as np
@@ -24,8 +26,17 @@ import cyclecover as cc
 from benchmarks.common import REPOSITORY, print_machine, print_table, public_data, reference_rows
 
 LIMIT = 60
-OLDER_LIMIT = 20
+OLDER_LIMIT = 120
 """What the older checkout does not solve in this many seconds is left out of the comparison."""
+
+RANDOM_SETS = [
+    ("euclidean", 20, 1000),
+    ("euclidean", 50, 300),
+    ("euclidean", 100, 100),
+    ("asymmetric-metric", 20, 300),
+    ("asymmetric-metric", 50, 100),
+]
+LARGE_SYMMETRIC = ["rd400", "gr431", "pr439", "pcb442", "att532", "u574", "rat783", "pr1002"]
 
 
 def path_of(name):
@@ -37,19 +48,19 @@ def serve():
     for warm_up in ({}, {"m": 3}):
         cc.solve(cc.Instance.from_points([[v * v % 29, v * 5 % 23] for v in range(22)]), method="exact", **warm_up)
     for line in sys.stdin:
-        path, subset, keywords = json.loads(line)
-        instance = cc.read(path)
+        source, subset, keywords = json.loads(line)
+        instance = cc.read(source) if isinstance(source, str) else cc.generate(*source[:2], seed=source[2])
         if subset:
             stops = np.random.default_rng(subset).permutation(instance.n)[: subset[0]]
             instance = cc.Instance.from_matrix(instance.costs[np.ix_(stops, stops)])
-        start = time.perf_counter()
+        start, cpu_start = time.perf_counter(), time.process_time()
         result = cc.solve(instance, method="exact", **keywords)
-        answer = {"seconds": time.perf_counter() - start, "n": instance.n}
+        answer = {"seconds": time.perf_counter() - start, "cpu": time.process_time() - cpu_start, "n": instance.n}
         answer |= {key: getattr(result, key) for key in ("status", "value", "bound", "gap")}
-        if keywords.get("proof"):
+        if keywords.get("proof") is not False:
             text, start = result.to_json(), time.perf_counter()
             if not (verdict := cc.verify(instance, cc.Result.from_json(text))).complete:
-                raise SystemExit(f"{path}:\n{verdict}")
+                raise SystemExit(f"{source}:\n{verdict}")
             answer |= {"checking": time.perf_counter() - start, "kB": len(text) / 1000}
             answer["nodes"] = result.certificate.get("search", {}).get("nodes", 0)
         print(json.dumps(answer | {"MB": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000}), flush=True)
@@ -62,7 +73,10 @@ def solver(checkout=REPOSITORY):
 
 
 def ask(process, name, subset=None, **keywords):
-    print(json.dumps([path_of(name), subset, keywords]), file=process.stdin, flush=True)
+    """Solve a public file, or a generated instance that is named by its family, size and seed."""
+    print(
+        json.dumps([path_of(name) if isinstance(name, str) else name, subset, keywords]), file=process.stdin, flush=True
+    )
     return json.loads(process.stdout.readline())
 
 
@@ -118,6 +132,11 @@ def proofs():
 
 def families():
     """Yield each case as its family, file, subset and keywords."""
+    for family, n, count in RANDOM_SETS:
+        for seed in range(count):
+            yield f"{family}, n = {n}", [family, n, seed], None, {}
+    for name in LARGE_SYMMETRIC:
+        yield "symmetric TSPLIB, n = 400 to 1,002", name, None, {}
     for row in reference_rows("reference/atsp.csv"):
         yield "TSPLIB ATSP", row["instance"], None, {}
     for row in reference_rows("reference/k-cycles.csv"):
@@ -132,22 +151,26 @@ def families():
         yield "road subsets, n = 50 to 145", "ortec881", [50 + 5 * seed, seed], {}
 
 
-def beside(older_checkout):
-    times, left_out = defaultdict(list), defaultdict(int)
-    with solver(older_checkout) as older, solver() as newer:
-        for family, name, subset, keywords in families():
-            old = ask(older, name, subset, time_limit=OLDER_LIMIT, **keywords)
-            if old["status"] != "optimal":
-                left_out[family] += 1
+def beside(older_checkout, *words):
+    def rows(older, newer):
+        for family, cases in groupby(families(), key=lambda case: case[0]):
+            if " ".join(words) not in family:
                 continue
-            new = ask(newer, name, subset, time_limit=LIMIT, proof=True, **keywords)
-            if (new["status"], new["value"]) != ("optimal", old["value"]):
-                raise SystemExit(f"{name} {keywords}: {new}, but the older checkout has {old}")
-            times[family].append((old["seconds"], new["seconds"]))
-    times["all"], left_out["all"] = [pair for pairs in times.values() for pair in pairs], sum(left_out.values())
-    sums = {family: np.sum(pairs, axis=0).tolist() for family, pairs in times.items()}
-    rows = ((family, len(times[family]), left_out[family], old, new, new / old) for family, (old, new) in sums.items())
-    print_table(["family", "cases", "left out", "older, s", "now, s", "ratio"], rows)
+            times, left_out = [], 0
+            for _, name, subset, keywords in cases:
+                old = ask(older, name, subset, time_limit=OLDER_LIMIT, **keywords)
+                if old["status"] != "optimal":
+                    left_out += 1
+                    continue
+                new = ask(newer, name, subset, time_limit=OLDER_LIMIT, **keywords)
+                if new["status"] != "optimal" or not math.isclose(new["value"], old["value"], rel_tol=1e-9):
+                    raise SystemExit(f"{name} {keywords}: {new}, but the older checkout has {old}")
+                times.append((old["cpu"], new["cpu"]))
+            before, now = np.sum(times, axis=0).tolist()
+            yield family, len(times), left_out, before, now, now / before
+
+    with solver(older_checkout) as older, solver() as newer:
+        print_table(["family", "cases", "left out", "older, CPU s", "now, CPU s", "ratio"], rows(older, newer))
 
 
 if __name__ == "__main__":

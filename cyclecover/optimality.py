@@ -1,7 +1,11 @@
 """What "optimal" means, for the solvers and the checker alike."""
 
 import math
+from collections.abc import Callable, Iterable
 from fractions import Fraction
+from functools import wraps
+from typing import TypeVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -11,6 +15,21 @@ from cyclecover.support.arrays import Cycles, FloatArray, arcs_of
 from cyclecover.support.conversion import LARGEST_EXACT_INTEGER
 
 RELATIVE_TOLERANCE = Fraction(1, 10**9)
+
+_Fact = TypeVar("_Fact")
+
+
+def _kept_with_instance(work_out: Callable[..., _Fact]) -> Callable[..., _Fact]:
+    """Keep a fact about an instance for as long as that lives. A solve asks for these with every cover and bound."""
+    known: WeakKeyDictionary[Instance, dict[tuple[bool, ...], _Fact]] = WeakKeyDictionary()
+
+    @wraps(work_out)
+    def look_up(instance: Instance, *flags: bool) -> _Fact:
+        if flags not in (facts := known.setdefault(instance, {})):
+            facts[flags] = work_out(instance, *flags)
+        return facts[flags]
+
+    return look_up
 
 
 def optimality_tolerance(instance: Instance, value: Fraction, maximize: bool, cycles: Cycles | None = None) -> Fraction:
@@ -28,19 +47,39 @@ def optimality_tolerance(instance: Instance, value: Fraction, maximize: bool, cy
     return RELATIVE_TOLERANCE * min(abs(value - _unavoidable(instance, maximize)), abs(value))
 
 
+@_kept_with_instance
 def has_whole_costs(instance: Instance) -> bool:
     """Whether all costs are whole numbers. Unlike `Instance.integral`, this allows those beyond 2^53."""
     return instance.integral or all(bool((row == np.rint(row)).all()) for row in instance.costs)
 
 
+@_kept_with_instance
 def _unavoidable(instance: Instance, maximize: bool) -> Fraction:
     """Sum each vertex's best way out. The free links of added vertices do not count, nor a path's last exit."""
     costs = instance.original.costs if isinstance(instance, Restated) else instance.costs
-    rows = (row[np.isfinite(row)] for row in costs)
-    exits = sorted((float(row.max() if maximize else row.min()) for row in rows if len(row)), reverse=maximize)
+    if maximize:
+        best = np.concatenate(
+            [np.where(costs[band] < np.inf, costs[band], -np.inf).max(axis=1) for band in bands(len(costs))]
+        )
+    else:
+        best = costs.min(axis=1)
+    exits = sorted(best[np.isfinite(best)].tolist(), reverse=maximize)
     if isinstance(instance, Restated) and instance.open_path:
         del exits[len(costs) - 1 :]
-    return sum(map(Fraction, exits), Fraction(0))
+    return exact_sum(exits)
+
+
+def exact_sum(values: Iterable[float | Fraction]) -> Fraction:
+    """Add numbers over one denominator, which is several times quicker than adding fractions one by one."""
+    ratios = [value.as_integer_ratio() for value in values]
+    scale = math.lcm(*{bottom for _, bottom in ratios})
+    return Fraction(sum(top * (scale // bottom) for top, bottom in ratios), scale)
+
+
+def bands(n: int) -> list[slice]:
+    """Split the rows of an n × n matrix into bands that stay in the processor's cache. A small matrix is one band."""
+    height = max(1, 2**15 // n)
+    return [slice(top, top + height) for top in range(0, n, height)]
 
 
 def proves_optimal(
@@ -80,8 +119,8 @@ def common_divisor(costs: FloatArray) -> Fraction:
     Fraction(3, 4)
     """
     odd_part, exponents = 0, []
-    for row in costs:
-        if len(entries := row[np.isfinite(row) & (row != 0)]):
+    for rows in map(costs.__getitem__, bands(len(costs))):
+        if len(entries := rows[np.isfinite(rows) & (rows != 0)]):
             fractions, powers = np.frexp(np.abs(entries))
             whole = np.ldexp(fractions, 53).astype(np.int64)
             lowest_bit = whole & -whole

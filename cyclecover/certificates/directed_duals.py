@@ -5,9 +5,10 @@ from fractions import Fraction
 from typing import Any
 
 from cyclecover.certificates.evidence import entry, number, require, rows, vertex_numbers, vertex_set
-from cyclecover.certificates.reduced_costs import overcharge
+from cyclecover.certificates.reduced_costs import overcharge, with_sets_added
 from cyclecover.cost_checks import negative_cycle
 from cyclecover.instance import Instance, minimised
+from cyclecover.optimality import exact_sum
 from cyclecover.problem import Problem
 
 
@@ -23,12 +24,10 @@ def directed_bound(instance: Instance, problem: Problem, duals: Any) -> Fraction
     require(all(y >= 0 for _, y in cuts), "a cut has a negative multiplier")
     if problem.walks:
         require(all(p + q >= 0 for p, q in zip(leave, enter, strict=True)), "a walk would gain by revisiting a vertex")
-    bound = sum(leave) + sum(enter) + paid_by_every_cover(instance, problem, cuts)
-    for members, y in cuts:
-        for vertex in members:
-            enter[vertex] += y
+    bound = exact_sum([*leave, *enter]) + paid_by_every_cover(instance, problem, cuts)
+    # Entering a set is arriving in it, less lying inside it.
     inside = [(members, -y) for members, y in cuts]
-    excess = overcharge(minimised(instance, problem.maximize), leave, enter, inside)
+    excess = overcharge(minimised(instance, problem.maximize), leave, with_sets_added(enter, cuts), inside)
     if problem.walks and excess:
         # Some optimum joins n vertices by simple paths, and so uses no arc more than n times.
         require(negative_cycle(instance) is None, "a cycle of negative cost makes the walks unbounded")
@@ -45,9 +44,11 @@ def paid_by_every_cover(
     lowest of a cycle. Vertex 0 is one such, and there are at most k − 1 others.
     """
     if (roots := problem.root_indices(instance)) is not None:
-        return sum((y for members, y in cuts if set(roots).isdisjoint(members)), Fraction(0))
-    by_lowest: dict[int, Fraction] = {}
+        return exact_sum(y for members, y in cuts if set(roots).isdisjoint(members))
+    by_lowest: dict[int, list[Fraction]] = {}
     for members, y in cuts:
         if members[0] != 0:
-            by_lowest[members[0]] = by_lowest.get(members[0], Fraction(0)) + y
-    return sum(sorted(by_lowest.values(), reverse=True)[problem.cycle_limit(instance) - 1 :], Fraction(0))
+            by_lowest.setdefault(members[0], []).append(y)
+    totals = [weights[0] if len(weights) == 1 else exact_sum(weights) for weights in by_lowest.values()]
+    spared = problem.cycle_limit(instance) - 1
+    return exact_sum(sorted(totals, reverse=True)[spared:] if spared else totals)

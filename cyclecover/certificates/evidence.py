@@ -12,6 +12,7 @@ from cyclecover.result import Result
 from cyclecover.support.arrays import Cycles
 
 _NUMBER = re.compile(r"-?[0-9]{1,800}(\.[0-9]{1,800}|/0{0,9}[1-9][0-9]{0,800})?")
+_ZERO = Fraction(0)
 _LARGEST = 10**200
 _LONGEST = 2**1800
 
@@ -34,7 +35,8 @@ def entry(data: Any, key: str) -> Any:
 
 def items(data: Any) -> list[Any]:
     """Return a JSON list."""
-    require(isinstance(data, list | tuple), f"the certificate has {repr(data)[:40]} where a list belongs")
+    if not isinstance(data, (list, tuple)):
+        raise Unsupported(f"the certificate has {repr(data)[:40]} where a list belongs")
     return list(data)
 
 
@@ -58,7 +60,8 @@ def number(text: Any) -> Fraction:
     """Return an exact number, written as an integer or as a string such as "7/3"."""
     if not (type(text) is int or (isinstance(text, str) and _NUMBER.fullmatch(text))):
         raise Unsupported(f'the certificate has {repr(text)[:40]} where an exact number such as "7/3" belongs')
-    value = Fraction(text)
+    # Fraction would match the text against a pattern of its own, which takes longer than all else here.
+    value = Fraction(*map(int, text.split("/"))) if isinstance(text, str) and "." not in text else Fraction(text)
     require(abs(value.numerator) < _LARGEST * value.denominator, "the certificate has a number beyond 1e200")
     return value
 
@@ -83,7 +86,7 @@ def vertex_numbers(instance: Instance, pairs: Any) -> list[Fraction]:
     table = rows(pairs, 2)
     given = {vertex(instance, name): number(text) for name, text in table}
     require(len(given) == len(table), "the certificate gives a vertex two values")
-    return [given.get(index, Fraction(0)) for index in range(instance.n)]
+    return [given.get(index, _ZERO) for index in range(instance.n)]
 
 
 @dataclass(frozen=True)

@@ -31,10 +31,7 @@ def overcharge(
     """
     n, links = len(costs), links or {}
     weights = [weight for _, weight in inside]
-    scale = 1
-    for denominator in {value.denominator for value in (*leave, *enter, *weights, *links.values())}:
-        scale = math.lcm(scale, denominator)
-        require(scale.bit_length() < 10_000, "the certificate's numbers have no usable common denominator")
+    scale = _common_denominator([*leave, *enter, *weights, *links.values()])
     members = np.zeros((len(inside), n), dtype=bool)
     for row, (vertices, _) in zip(members, inside, strict=True):
         row[list(vertices)] = True
@@ -71,6 +68,27 @@ def overcharge(
                 charges[position] += int(singles.get(link, 0) * scale)
         excess += _positive_part(charges, scale, costs[tails, heads])
     return excess
+
+
+def with_sets_added(prices: Sequence[Fraction], sets: Sequence[tuple[Sequence[int], Fraction]]) -> list[Fraction]:
+    """Return each vertex's price plus the weights of the sets that hold it."""
+    if not sets:
+        return list(prices)
+    scale = _common_denominator([*prices, *(weight for _, weight in sets)])
+    whole = [price.numerator * (scale // price.denominator) for price in prices]
+    for members, weight in sets:
+        units = weight.numerator * (scale // weight.denominator)
+        for vertex in members:
+            whole[vertex] += units
+    return [Fraction(units, scale) for units in whole]
+
+
+def _common_denominator(values: Sequence[Fraction]) -> int:
+    scale = 1
+    for denominator in {value.denominator for value in values}:
+        scale = math.lcm(scale, denominator)
+        require(scale.bit_length() < 10_000, "the certificate's numbers have no usable common denominator")
+    return scale
 
 
 def _positive_part(charges: np.ndarray, scale: int, costs: FloatArray) -> Fraction:

@@ -14,8 +14,9 @@ from typing import Any
 from cyclecover.certificates.directed_duals import paid_by_every_cover
 from cyclecover.certificates.evidence import entry, items, number, require, rows, vertex, vertex_set
 from cyclecover.certificates.girth import LARGEST_GIRTH_CHECK, least_cycle_slack
-from cyclecover.certificates.reduced_costs import overcharge
+from cyclecover.certificates.reduced_costs import overcharge, with_sets_added
 from cyclecover.instance import Instance, minimised
+from cyclecover.optimality import exact_sum
 from cyclecover.problem import Problem
 from cyclecover.support.arrays import FloatArray, Link, edge
 
@@ -31,11 +32,9 @@ class _Charges:
 
     def on_matrix(self, n: int) -> tuple[list[Fraction], list[tuple[list[int], Fraction]], dict[Link, Fraction]]:
         """Restate the charges among the first n vertices: crossing a set is touching it, less twice lying in it."""
-        prices = self.prices[:n]
-        inside = [([v for v in members if v < n], -2 * weight) for members, weight in self.crossed]
-        for (members, _), (_, weight) in zip(inside, self.crossed, strict=True):
-            for member in members:
-                prices[member] += weight
+        crossed = [([v for v in members if v < n], weight) for members, weight in self.crossed]
+        prices = with_sets_added(self.prices[:n], crossed)
+        inside = [(members, -2 * weight) for members, weight in crossed]
         return prices, inside, {link: value for link, value in self.singles.items() if link[1] < n}
 
     def bound(self, costs: FloatArray, extra_links: Mapping[Link, float | Fraction]) -> Fraction:
@@ -116,7 +115,7 @@ def _read_b_matching(instance: Instance, duals: Any, degrees: Sequence[int]) -> 
     require(len(given) == len(table), "the certificate gives a vertex two values")
     prices = [given.get(node, Fraction(0)) for node in range(size)]
     blossoms = [_blossom(instance, row, degrees) for row in rows(entry(duals, "blossoms"), 3)]
-    charges = _Charges(prices, sum((int(b) * price for b, price in zip(degrees, prices, strict=True)), Fraction(0)))
+    charges = _Charges(prices, exact_sum(int(b) * price for b, price in zip(degrees, prices, strict=True)))
     for handle, teeth, weight in blossoms:
         charges.paid += weight * (1 - len(teeth))
         charges.crossed.append((handle, weight))

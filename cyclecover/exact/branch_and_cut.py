@@ -22,7 +22,7 @@ from cyclecover.errors import OutOfTime
 from cyclecover.exact.decoding import walks_of
 from cyclecover.exact.integer_costs import IntegerCosts
 from cyclecover.exact.primal_heuristics import PrimalHeuristics
-from cyclecover.exact.search_input import SearchInput, SearchResult
+from cyclecover.exact.search_input import SearchInput, SearchResult, SubtourDuals
 from cyclecover.exact.tree.node_lp import NodeLP
 from cyclecover.exact.tree.nodes import TreeNode
 from cyclecover.exact.tree.pool import CutPool
@@ -33,13 +33,13 @@ from cyclecover.exact.twins import spread, twin_groups, ungroup
 from cyclecover.lp.point import VIOLATION, Point
 from cyclecover.separation.family import CutFamily, DescribedRow, Description, Hints, RowBuilder, violated_rows_of
 from cyclecover.separation.subtours import subtour_rows, subtours_for_search
-from cyclecover.separation.zero_half import ZeroHalf
+from cyclecover.separation.zero_half import ZeroHalf, evident_blossoms
 from cyclecover.support.arrays import Cycles, FloatArray, IntArray, Link, arcs_of
 
-_CORE_PER_NODE = 4
+_CORE_PER_NODE, _CORE_BY_GUESS = 4, 6
 """Without an earlier LP to go by, the first LP has this many of the cheapest links at each node.
 
-Pricing adds others.
+Pricing adds others. A search from scratch on edges may have only guessed prices to rank them by, and so takes more.
 """
 
 _POOL_LEAST, _POOL_MOST = 0.02, 30
@@ -50,6 +50,9 @@ Less would have the LP take the same rows in and out for little gain.
 
 _STALE = 1000
 """Once a better cover has cut the gap by this factor, a search on coarse costs ends, to begin again on finer ones."""
+
+_SPARE_BITS = 6
+"""A search from scratch ends after its root if its costs are coarser than this, since it might never close the gap."""
 
 _CANDIDATES_PER_NODE, _SHARE_OF_COST = 12, 0.05
 """The local search is given so many links of least reduced cost.
@@ -85,7 +88,7 @@ class BranchAndCut:
         self.given, self._patience = given, patience
         instance, problem, user_rows = given.instance, given.problem, given.user_rows
         is_plain = user_rows is None and (problem.m or 1) == 1
-        may_merge = is_plain and not (given.textbook or given.families)
+        may_merge = is_plain and not (given.textbook or given.families or given.from_scratch)
         self.groups = twin_groups(given.costs) if may_merge else [[vertex] for vertex in range(instance.n)]
         self.merged = len(self.groups) < instance.n
         self._node_of = np.empty(instance.n, dtype=np.intp)
@@ -104,6 +107,7 @@ class BranchAndCut:
         self._first_cutoff = self.cutoff
         self._heuristics = PrimalHeuristics(given)
         self._order: tuple[Cycles | None, IntArray | None] = (None, None)
+        self._last_point: tuple[FloatArray, Point] | None = None
 
     @property
     def cutoff(self) -> int | None:
@@ -131,12 +135,15 @@ class BranchAndCut:
         if box is None or (self.cutoff is not None and first.bound > self.cutoff):
             if log.root is not None:
                 log.add(log.root, first, network.size**2)
-            return self._result(math.inf, 0, log)
+            duals = None if box is None else self._subtour_duals(box, first, box.costs)
+            return replace(self._result(math.inf, 0, log), duals=duals)
         first = DualStep(first.prices, [], [], False, dual_bound(network, box, ProofStep(prices, []))[0])
         given.clock.check()
         self.pool = CutPool(box)
         self.lp = self._first_lp(box)
-        self.tree = tree = TreeSearch(self.lp, self, log, first, textbook=given.textbook)
+        self.tree = tree = TreeSearch(
+            self.lp, self, log, first, textbook=given.textbook, from_scratch=given.from_scratch
+        )
         with suppress(_OutOfPatience, OutOfTime):
             while not (tree.finished or given.clock.expired or tree.nodes >= node_limit or self._is_stale()):
                 before = tree.nodes
@@ -144,7 +151,20 @@ class BranchAndCut:
                 given.incumbent.show(self.scaled.proven(tree.bound), tree.nodes - before)
         result = self._result(tree.bound, tree.nodes, log)
         gave_up = result.gave_up or tree.nodes >= node_limit
-        return replace(result, tree=tuple(map(self._shown, tree.shown)), gave_up=gave_up)
+        duals = self._subtour_duals(box, *(tree.before_cuts or (first, box.costs)))
+        return replace(result, tree=tuple(map(self._shown, tree.shown)), gave_up=gave_up, duals=duals)
+
+    def _subtour_duals(self, box: Box, step: DualStep, reduced: Integers) -> SubtourDuals | None:
+        """Restate a step on subtour rows for the instance's own costs, if the search is from scratch."""
+        if not self.given.from_scratch:
+            return None
+        size, scaled = self.network.size, self.scaled
+        prices = [int(price) + base for price, base in zip(step.prices.tolist(), scaled.prices, strict=True)]
+        rows = zip((each.description for each in step.rows), step.multipliers, strict=True)
+        sets = [(row[1], y) for row, y in rows if row[0] == "subtour"]
+        full = np.flatnonzero((reduced < 0) & (box.upper == 1) & (box.tails < size) & (not self.directed)).tolist()
+        edges = [(divmod(box.numbers.item(place), size), -int(reduced[place])) for place in full]
+        return SubtourDuals(scaled.scale, prices[:size], prices[-size:], sets, edges)
 
     def _shown(self, node: Node) -> TreeNode:
         """Describe a node in the instance's own terms."""
@@ -177,7 +197,9 @@ class BranchAndCut:
         return lp
 
     def _is_stale(self) -> bool:
-        """Whether the costs were rounded for a far wider gap than the incumbent now leaves."""
+        """Whether the costs were rounded for a far wider gap than the incumbent, or better prices, would leave."""
+        if self.given.from_scratch and self.tree.nodes and self.scaled.lost_bits > _SPARE_BITS:
+            return True
         if self.cutoff is None or not self.scaled.coarse or self.given.textbook:
             return False
         return (
@@ -217,20 +239,23 @@ class BranchAndCut:
         chosen = box.tails == self.network.size
         chosen[box.find(self._numbers([*self.given.core, *arcs_of(self.given.incumbent.cycles or [])]))[0]] = True
         ranked = np.argsort(box.costs + np.random.default_rng(self.given.seed).random(len(box.costs)))
+        by_guess = self.given.from_scratch and not self.directed
+        count = 1 if self.given.core else _CORE_BY_GUESS if by_guess else _CORE_PER_NODE
         for ends in (box.tails, box.heads):
             by_end = ranked[np.argsort(ends[ranked], kind="stable")]
             rank = np.arange(len(ends)) - np.searchsorted(ends[by_end], ends[by_end])
-            chosen[by_end[rank < (1 if self.given.core else _CORE_PER_NODE)]] = True
+            chosen[by_end[rank < count]] = True
         return np.flatnonzero(chosen)
 
     def _first_rows(self) -> list[DescribedRow]:
-        sets = np.zeros((len(self.given.subtours), self.network.size), dtype=bool)
-        for row, members in zip(sets, self.given.subtours, strict=True):
-            row[self._node_of[list(members)]] = True
+        sets = (self._node_of[list(members)].tolist() for members in self.given.subtours)
         return list(map(self.build, subtour_rows(self.network, sets) + [("budget",)] * (self.network.roots is None)))
 
     def _point(self, places: IntArray, values: FloatArray) -> Point:
-        return self._point_of(self.pool.variables.numbers[places], values)
+        # The tree asks for rows, a cover and cuts at one point in turn.
+        if self._last_point is None or values is not self._last_point[0]:
+            self._last_point = values, self._point_of(self.pool.variables.numbers[places], values)
+        return self._last_point[1]
 
     def _point_of(self, numbers: IntArray, values: FloatArray) -> Point:
         size = self.network.size
@@ -296,6 +321,10 @@ class BranchAndCut:
         return self._order[1]
 
     def cuts(self, places: IntArray, values: FloatArray, *, at_root: bool) -> list[DescribedRow]:
+        # For a small tour on edges, a round of the general family takes longer than a few rounds of these.
+        is_small_tour = self.given.from_scratch and self.network.k == 1 and not self.directed
+        if is_small_tour and (blossoms := evident_blossoms(self._point(places, values))):
+            return list(map(self.build, blossoms))
         return self._separate(self.zero_half, places, values, at_root)
 
     def _separate(self, default: CutFamily, places: IntArray, values: FloatArray, at_root: bool) -> list[DescribedRow]:

@@ -9,13 +9,14 @@ from cyclecover.clock import Clock
 from cyclecover.instance import Instance
 from cyclecover.optimality import (
     common_divisor,
+    exact_sum,
     optimality_tolerance,
     proves_optimal,
     reported,
     reported_bound,
     sharpen,
 )
-from cyclecover.support.arrays import Cycles
+from cyclecover.support.arrays import Cycles, arcs_of
 
 
 class Incumbent:
@@ -57,15 +58,23 @@ class Incumbent:
         """Every cover's value is a multiple of this."""
         return common_divisor(self._instance.costs)
 
+    @property
+    def least_gain(self) -> Fraction:
+        """The least by which a cover worth finding is better."""
+        return self.step if self.value is None or self.cutoff is None else self.value - self.cutoff
+
     def is_beaten_by(self, cycles: Cycles) -> bool:
         """Whether a cover costs less than the incumbent, or there is none."""
-        return self.value is None or self._sign * self._instance.cost_of(self._expand(cycles)) < self.value
+        return self.value is None or self._sign * self._weight(self._expand(cycles)) < self.value
+
+    def _weight(self, walks: Cycles) -> Fraction:
+        return exact_sum(map(self._instance.costs.item, arcs_of(walks)))
 
     def offer(self, cycles: Cycles | None) -> bool:
         """Keep a cover if it is admitted and the best so far, and say whether it was."""
         if cycles is None:
             return False
-        value = self._sign * self._instance.cost_of(walks := self._expand(cycles))
+        value = self._sign * self._weight(walks := self._expand(cycles))
         if (self.value is not None and value >= self.value) or (self._admits is not None and not self._admits(cycles)):
             return False
         self.cycles, self.value, self._walks = cycles, value, walks

@@ -14,6 +14,7 @@ import numpy as np
 
 from cyclecover.certificates.tree.network import Network, network_of
 from cyclecover.exact.search_input import SearchInput
+from cyclecover.optimality import bands, exact_sum
 from cyclecover.support.arrays import FloatArray
 
 _FINENESS = 256
@@ -30,7 +31,8 @@ class IntegerCosts:
     Attributes
     ----------
     network
-        It lacks the links whose reduced cost alone puts a cover beyond the cutoff.
+        It lacks the links whose reduced cost alone puts a cover beyond the cutoff, unless the search is from
+        scratch, whose duals must hold for all links.
     scale, offset
         A cover's true cost is at least (``offset`` + its cost in the network) / 2^``scale``.
     prices
@@ -53,14 +55,12 @@ class IntegerCosts:
     def of(cls, given: SearchInput, groups: Sequence[Sequence[int]], directed: bool, bits: int = 46) -> "IntegerCosts":
         """Choose the scale so that the gap to the incumbent stays below 2^``bits``."""
         leave, enter = given.prices if directed else (sum(given.prices) / 2,) * 2
-        wanted, allowed = _scales(given, np.asarray(leave), np.asarray(enter), bits)
+        wanted, allowed = _wanted_scale(given), _allowed_scale(given, np.asarray(leave), np.asarray(enter), bits)
         scale = min(wanted, allowed)
         network = network_of(given.instance, given.problem, scale, list(map(list, groups)), directed)
         given.clock.check()
-        whole = [
-            [math.floor(Fraction(side.item(group[0])) * Fraction(2) ** scale) for group in groups]
-            for side in map(np.asarray, (leave, enter))
-        ]
+        firsts = [group[0] for group in groups]
+        whole = [[_floor(price, scale) for price in np.asarray(side)[firsts].tolist()] for side in (leave, enter)]
         fits = network.costs.dtype != object and max(map(abs, whole[0] + whole[1])) < 2**59
         prices = np.array(whole, dtype=np.int64 if fits else object)
         present = network.most > 0
@@ -76,7 +76,8 @@ class IntegerCosts:
         scaled = cls(given, network, scale, prices[: 1 + directed].ravel().tolist(), offset, floor, allowed < wanted)
         cap = 2 ** (bits + 4)
         if (cutoff := scaled.cutoff) is not None:
-            present &= reduced <= min(cutoff - floor, 2**62)
+            if not given.from_scratch:
+                present &= reduced <= min(cutoff - floor, 2**62)
             cap = min(cap, _CAP * max(cutoff - floor, 1))
         costs = np.where(present, np.minimum(reduced, cap), 0).astype(np.int64)
         return replace(scaled, network=replace(network, costs=costs, most=network.most * present))
@@ -86,6 +87,11 @@ class IntegerCosts:
         """The incumbent's cutoff in the network's costs; None while there is no incumbent."""
         cutoff = self.given.incumbent.cutoff
         return None if cutoff is None else self.units(cutoff)
+
+    @property
+    def lost_bits(self) -> int:
+        """How far the scale falls short of telling covers apart. A better incumbent can ask for a finer one."""
+        return _wanted_scale(self.given) - self.scale
 
     def units(self, value: Fraction) -> int:
         """Return the most that a cover whose true cost is this or less costs in the network."""
@@ -105,22 +111,33 @@ class IntegerCosts:
         return np.where(self.network.most > 0, self.network.costs, np.inf)
 
 
-def _scales(given: SearchInput, leave: FloatArray, enter: FloatArray, bits: int) -> tuple[int, int]:
-    """Return a scale that is fine enough to tell covers apart, and the finest at which the gap fits ``bits``."""
+def _allowed_scale(given: SearchInput, leave: FloatArray, enter: FloatArray, bits: int) -> int:
+    """Return the finest scale at which the gap fits ``bits``."""
     incumbent, n = given.incumbent, len(leave)
     negative, largest = 0.0, 0.0
-    for row, price in zip(given.costs, leave.tolist(), strict=True):
-        reduced = (row - price - enter)[np.isfinite(row)]
-        negative -= float(reduced[reduced < 0].sum())
-        largest += float(reduced.max(initial=0.0))
+    for band in bands(n):
+        reduced = given.costs[band] - leave[band, None] - enter
+        reduced[np.isinf(reduced)] = 0.0
+        negative -= float(np.minimum(reduced, 0.0).sum())
+        largest += float(reduced.max(axis=1).sum())
     noise = n * 2.0**-51 * float(np.abs(leave).max() + np.abs(enter).max())
-    matters, gap = incumbent.step, Fraction(largest)
-    if incumbent.value is not None and incumbent.cutoff is not None:
-        matters = incumbent.value - incumbent.cutoff
-        gap = max(incumbent.value - sum(map(Fraction, [*leave.tolist(), *enter.tolist()])), Fraction(0))
-    gap += Fraction(2 * negative + noise) + matters
+    gap = Fraction(largest)
+    if incumbent.value is not None:
+        gap = max(incumbent.value - exact_sum([*leave.tolist(), *enter.tolist()]), Fraction(0))
+    gap += Fraction(2 * negative + noise) + incumbent.least_gain
+    return bits - 1 - _log2(gap)
+
+
+def _wanted_scale(given: SearchInput) -> int:
+    """Return a scale that is fine enough to tell covers apart."""
     tops = sum(top for top, _ in given.user_rows.system.ranges) if given.user_rows else 0
-    return _log2(_FINENESS * (n + tops) / matters) + 1, bits - 1 - _log2(gap)
+    return _log2(_FINENESS * (given.instance.n + tops) / given.incumbent.least_gain) + 1
+
+
+def _floor(value: float, scale: int) -> int:
+    """Return ⌊value · 2^scale⌋."""
+    top, bottom = value.as_integer_ratio()
+    return (top << max(scale, 0)) // (bottom << max(-scale, 0))
 
 
 def _log2(value: Fraction) -> int:

@@ -8,6 +8,7 @@ import numpy as np
 from cyclecover.exact.search_input import SearchInput
 from cyclecover.lp.point import VIOLATION, Point
 from cyclecover.rounding import directed, undirected
+from cyclecover.rounding.directed.local_search import improve_any
 from cyclecover.rounding.tour_split import best_shift
 from cyclecover.support.arrays import Cycles, Link
 
@@ -24,6 +25,13 @@ _FIRST_DEEP = 4000
 _LARGE = 450
 """Beyond this many vertices a long search comes at once, since a poor incumbent leaves too many links to price."""
 
+_LARGE_TOUR, _TOUR_EFFORT = 200, 0.3
+"""For one tour on symmetric costs, the LP's point is so near the optimum that the local search can be narrowed to it.
+
+A quick try then does nearly as well as a long search. So that is what comes at once beyond this many vertices, and
+long searches get only this share of their effort.
+"""
+
 _POINTS_PER_EFFORT, _LEAST_EFFORT, _MOST_EFFORT = 100, 0.5, 4.0
 """A long search's effort grows with the points seen so far, within these limits, to stay in step with the tree's."""
 
@@ -39,8 +47,13 @@ class PrimalHeuristics:
         self._given = given
         self._calls = 0
         self._points, self._next_quick, self._next_deep = 0.0, 2.0, max(8.0, _FIRST_DEEP / given.instance.n)
-        if given.instance.n > _LARGE:
+        self._is_tour = given.problem.undirected_cycles(given.instance) == 1 and given.user_rows is None
+        if self._is_tour and given.instance.n > _LARGE_TOUR:
+            self._next_quick = 0.1
+        elif given.instance.n > _LARGE:
             self._next_deep = 0.1
+        # A search from scratch begins with a cover that no local search has seen, such as the user's.
+        self._incumbent_is_raw = given.from_scratch
 
     def near(self, point: Point, promising: Callable[[], list[Link]]) -> None:
         """Count a point, and perhaps search near it.
@@ -56,33 +69,30 @@ class PrimalHeuristics:
             self._next_deep = max(self._next_deep * _DEEP_GROWTH, 8.0)
             effort, links = min(max(self._points / _POINTS_PER_EFFORT, _LEAST_EFFORT), _MOST_EFFORT), promising()
         elif self._points >= self._next_quick:
-            self._next_quick *= _QUICK_GROWTH
+            self._next_quick = max(self._next_quick, 0.5) * _QUICK_GROWTH
         else:
             return
         with given.clock.stage("local search"):
-            find = _directed_cycles if given.problem.m is None else cover_from_point
-            given.incumbent.offer(find(given, point, effort, links))
+            if given.problem.m is None or self._is_tour:
+                given.incumbent.offer(self._directed_cycles(given, point, effort, links))
+            else:
+                given.incumbent.offer(cover_from_point(given, point, effort, links))
 
-
-def _directed_cycles(given: SearchInput, point: Point, effort: float, candidates: Sequence[Link]) -> Cycles | None:
-    costs, k, roots, incumbent = given.costs, given.k, given.roots, given.incumbent
-    if given.instance.symmetric and given.user_rows is None and incumbent.cycles is not None:
-        point = _along(point, incumbent.cycles)
-    cover = incumbent.cycles if effort and incumbent.cycles else directed.guided_cover(costs, point, k, roots)
-    if cover is None:
-        return None
-    return directed.improve(
-        costs,
-        cover,
-        k,
-        roots,
-        guide=point,
-        candidates=candidates,
-        effort=effort,
-        clock=given.clock,
-        seed=given.seed,
-        target=incumbent.target,
-    )
+    def _directed_cycles(self, given: SearchInput, point: Point, effort: float, links: Sequence[Link]) -> Cycles | None:
+        """Round a point by an assignment and patching, which leaves far fewer long links than a greedy tour does."""
+        costs, k, roots, incumbent = given.costs, given.k, given.roots, given.incumbent
+        if given.instance.symmetric and given.user_rows is None and incumbent.cycles is not None:
+            point = _along(point, incumbent.cycles)
+        starts = [incumbent.cycles] if incumbent.cycles and (effort or self._incumbent_is_raw) else []
+        self._incumbent_is_raw = False
+        if self._is_tour or not (effort and starts):
+            starts += filter(None, [directed.guided_cover(costs, point, k, roots)])
+        if not starts:
+            return None
+        effort, prices = (effort * _TOUR_EFFORT, np.mean(given.prices, axis=0)) if self._is_tour else (effort, None)
+        return improve_any(
+            costs, starts, k, roots, point, links, given.clock, given.seed, incumbent.target, effort, prices
+        )[1]
 
 
 def _along(point: Point, cycles: Cycles) -> Point:

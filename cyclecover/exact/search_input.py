@@ -28,7 +28,7 @@ class SearchInput:
     costs
         To be minimised; for walks, those of shortest paths. They guide the search, but no bound rests on them.
     prices
-        The duals of the assignment or the 2-factor. Any prices are correct, and these leave the smallest reduced costs.
+        The duals of the assignment or the 2-factor, or a guess. Any are correct; good ones leave small reduced costs.
     core, subtours
         The links and the subtour rows that an earlier LP found useful, to start from.
     user_rows
@@ -39,6 +39,9 @@ class SearchInput:
         Merge no vertices, and use subtour rows alone, as a lesson wants.
     families
         Cut families to separate besides ``zero-half``.
+    from_scratch
+        No LP and no local search came before. The root then solves the subtour LP on all links to its end, and the
+        result has that LP's duals. Vertices are not merged.
     """
 
     instance: Instance
@@ -54,6 +57,7 @@ class SearchInput:
     proof_room: int = 0
     textbook: bool = False
     families: Sequence[type[CutFamily]] = ()
+    from_scratch: bool = False
 
     @property
     def k(self) -> int:
@@ -71,6 +75,21 @@ class SearchInput:
 
 
 @dataclass(frozen=True)
+class SubtourDuals:
+    """Duals of the subtour LP, in units of 2^−``scale``.
+
+    A link is charged ``leave`` at its tail and ``enter`` at its head, less the multiplier of each of the ``sets`` that
+    holds both ends. ``full_edges`` has the multipliers of the bounds x ≤ 1, for a search on edges.
+    """
+
+    scale: int
+    leave: list[int]
+    enter: list[int]
+    sets: list[tuple[Sequence[int], int]]
+    full_edges: list[tuple[Link, int]]
+
+
+@dataclass(frozen=True)
 class SearchResult:
     """What a search has shown.
 
@@ -82,6 +101,8 @@ class SearchResult:
         Counts of the work done, the proof if one was recorded, and the first nodes for reports.
     gave_up
         Whether it met its limit on nodes, or on 2-factors with the wrong cycles. Running it again would not help.
+    duals
+        For a search ``from_scratch``, those of its root before any cuts.
     """
 
     bound: Fraction | None
@@ -89,3 +110,4 @@ class SearchResult:
     proof: dict[str, Any] | None = None
     gave_up: bool = False
     tree: tuple[TreeNode, ...] = ()
+    duals: SubtourDuals | None = None

@@ -11,6 +11,12 @@ from cyclecover.models.formulation import ends_of
 from cyclecover.support.arrays import Cycles, FloatArray
 
 
+def may_have_twins(costs: FloatArray) -> bool:
+    """Whether two rows hold the same costs in some order, as those of twins do."""
+    # Adding 0.0 turns -0.0 into 0.0.
+    return len({hash(np.sort(row + 0.0).tobytes()) for row in costs}) < len(costs)
+
+
 def twin_groups(costs: FloatArray) -> list[list[int]]:
     """Split the vertices into groups within which any two can swap names without changing a cost."""
     groups = []

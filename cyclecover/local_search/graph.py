@@ -2,14 +2,14 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from cyclecover.local_search.cover_string import BREAK, rings
-from cyclecover.support.arrays import Cycles, FloatArray, arcs_of
+from cyclecover.support.arrays import Cycles, FloatArray, Link, arcs_of
 
 
 @dataclass(frozen=True)
@@ -91,6 +91,7 @@ class Graph:
         spreads = sorted(spread for links in self.links[1:] if (spread := links[-1][0] - links[0][0]))
         self.scale = spreads[len(spreads) // 2] if spreads else 1.0
         self.count_penalty = [0.0 if rules.fewest <= count <= rules.most else math.inf for count in range(n + 2)]
+        self._trusted: set[str] = set()
         self._roots = None if rules.roots is None else [chr(root + 1) for root in rules.roots]
         self._lengths = Counter(rules.lengths)
 
@@ -105,6 +106,17 @@ class Graph:
         self.steps += 1
         cycles = rings(text)
         return all(map(self.rooted, cycles)) and self._lengths <= Counter(map(len, cycles))
+
+    def trust(self, edges: Iterable[Link]) -> None:
+        """Take some edges, given by positions, to be right. No descent then begins between two of them."""
+        self._trusted = {chr(u + 1) + chr(v + 1) for link in edges for u, v in (link, link[::-1])}
+
+    def doubtful_vertices(self, text: str) -> list[int]:
+        """List the vertices at which a cover has a link that is not trusted."""
+        if not self._trusted:
+            return list(range(1, self.n + 1))
+        links = (u + v for ring in rings(text) for u, v in zip(ring, ring[1:] + ring[0], strict=True))
+        return sorted({ord(end) for link in links if link not in self._trusted for end in link})
 
     def penalty_of(self, text: str) -> float:
         """Return the penalty for a cover's number of cycles."""

@@ -17,6 +17,9 @@ _PRICE_ROUNDS = 12
 _RANKED, _CANDIDATES = 7, 10
 """A vertex has ten candidate links, of which an LP may choose seven. The others guard against a misleading LP."""
 
+_NARROW = 6
+"""A search's LP is close enough to the optimum to need no such guard, and shorter lists make each chain quicker."""
+
 _LEFT_OUT = 0.2
 """The share of the links that a random greedy cover ignores, so that such covers differ."""
 
@@ -63,22 +66,29 @@ def estimate_arc_prices(costs: FloatArray, clock: Clock) -> tuple[FloatArray, Fl
 
 
 def candidate_lists(
-    costs: FloatArray, enter: FloatArray, ranked: Iterable[Link], clock: Clock, *, reversible: bool
+    costs: FloatArray,
+    enter: FloatArray,
+    ranked: Iterable[Link],
+    clock: Clock,
+    *,
+    reversible: bool,
+    narrow: bool = False,
 ) -> list[list[int]]:
     """Give each vertex its first few ``ranked`` links, then those that are cheapest less the price of their head."""
     near: list[list[int]] = [[] for _ in costs]
+    first, width = (_NARROW, _NARROW) if narrow else (_RANKED, _CANDIDATES)
 
     def offer(tail: int, head: int, room: int) -> None:
         if len(heads := near[tail]) < room and head not in heads and costs[tail, head] < np.inf:
             heads.append(int(head))
 
     for tail, head in ranked:
-        offer(tail, head, _RANKED)
+        offer(tail, head, first)
         if reversible:
-            offer(head, tail, _RANKED)
-    for tail, heads in enumerate(nearest(costs, enter, _CANDIDATES, clock).tolist()):
+            offer(head, tail, first)
+    for tail, heads in enumerate(nearest(costs, enter, width, clock).tolist()):
         for head in heads:
-            offer(tail, head, _CANDIDATES)
+            offer(tail, head, width)
     return near
 
 

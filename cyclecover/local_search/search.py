@@ -117,16 +117,16 @@ class LocalSearch:
         return excess <= self._goal or self.graph.steps >= self._stop or self._clock.expired
 
     def settle(self, text: str) -> str:
-        """Descend from every vertex to a local optimum."""
+        """Descend from every doubtful vertex to a local optimum."""
         text = self._descend_everywhere(text)
         while self._recounts and not self._clock.expired and (moved := self._split_and_merge(text)):
             text = self._descend(moved).text
         return text
 
     def _descend_everywhere(self, text: str) -> str:
-        everyone = list(range(1, self.graph.n + 1))
-        self._rng.shuffle(everyone)
-        return self._descend(Change(text, [], everyone)).text
+        vertices = self.graph.doubtful_vertices(text)
+        self._rng.shuffle(vertices)
+        return self._descend(Change(text, [], vertices)).text
 
     def _split_and_merge(self, text: str) -> Change | None:
         """Pair the cheapest split with the cheapest merge, which may lie too far apart for any chain."""

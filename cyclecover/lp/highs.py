@@ -17,6 +17,9 @@ _Status = highspy.HighsModelStatus
 _NOISE = 2.0**-48
 """The relative rounding error that duals are taken to carry."""
 
+_UNWATCHED_COLUMNS = 1000
+"""An LP this small ends too soon for Ctrl-C to be kept waiting, and asking the clock at each pivot would slow it."""
+
 
 class LostPrecision(InternalError):
     """HiGHS could not solve a program. That is our fault on our own rows, but a user's rows can be scaled so badly."""
@@ -248,7 +251,10 @@ class Program:
     def _run_simplex(self, clock: Clock) -> Any:
         # For an LP the limit counts all runs of this object together.
         self.set_options(time_limit=self._highs.getRunTime() + clock.remaining)
-        self._run_watched(self._highs.cbSimplexInterrupt, clock)
+        if len(self.costs) > _UNWATCHED_COLUMNS:
+            self._run_watched(self._highs.cbSimplexInterrupt, clock)
+        else:
+            self._run()
         return self._highs.getModelStatus()
 
     def _run_watched(self, callback: Any, clock: Clock) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal, TypeAlias
 
 from cyclecover.models.cuts import Cut
@@ -32,7 +33,7 @@ class Point:
         links = zip(self.tails.tolist(), self.heads.tolist(), strict=True)
         return dict(zip(links, self.x.tolist(), strict=True))
 
-    @property
+    @cached_property
     def integral(self) -> bool:
         """Whether x is whole, up to solver noise."""
         return bool((abs(self.x - self.x.round()) < VIOLATION).all())

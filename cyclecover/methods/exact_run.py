@@ -7,11 +7,15 @@ from cyclecover.errors import ensure
 from cyclecover.exact.incumbent import Incumbent
 from cyclecover.exact.search_input import SearchInput, SearchResult
 from cyclecover.exact.tree.nodes import TreeNode
+from cyclecover.exact.twins import may_have_twins
 from cyclecover.methods.proofs import strongest
 from cyclecover.methods.start_tour import without_revisits
 from cyclecover.methods.task import Proof, Search, Task
 from cyclecover.models.formulation import Prices
 from cyclecover.support.arrays import Cycles, FloatArray, Link
+
+SHORT_PATH_VERTICES = 200
+"""Up to this many vertices, the search's own LP on all links is quicker than a relaxation in Pyomo before it."""
 
 
 class ExactRun:
@@ -27,6 +31,10 @@ class ExactRun:
         The search with the best bound so far.
     work, tree
         The counts of all searches together, and the first nodes of the last tree.
+    from_scratch
+        Whether the run takes the short path, on which branch-and-cut starts at once and its root gives the duals.
+        That root has another LP for walks, further rows or merged vertices. For several cycles without roots, it
+        misses some subtour rows, and so would give weaker duals.
     """
 
     def __init__(self, task: Task, expand: Callable[[Cycles], Cycles] | None = None) -> None:
@@ -38,6 +46,10 @@ class ExactRun:
         self.searched: SearchResult | None = None
         self.work: Counter[str] = Counter()
         self.tree: tuple[TreeNode, ...] = ()
+        is_plain = not (task.problem.walks or task.user_rows or task.families)
+        is_rooted = task.problem.cycle_limit(task.instance) == 1 or isinstance(task.problem.roots, tuple)
+        is_small = task.instance.n <= SHORT_PATH_VERTICES
+        self.from_scratch = is_plain and is_rooted and is_small and not may_have_twins(task.instance.costs)
 
     @property
     def infeasible(self) -> bool:
@@ -51,7 +63,7 @@ class ExactRun:
             self.searched.bound is None or self.incumbent.settled_by(self.searched.bound)
         ):
             return True
-        return self.proof is not None and self.incumbent.settled_by(self.sign * self.proof.bound)
+        return self.settled_by_duals
 
     @property
     def why_undecided(self) -> str | None:
@@ -59,10 +71,24 @@ class ExactRun:
         user_rows = self.task.user_rows
         return user_rows.why_undecided() if user_rows is not None and user_rows.system.rows else None
 
+    def leaves_short_path(self) -> bool:
+        """Turn to the usual stages, and say so, if the short path has ended with a gap and time is left.
+
+        That happens to costs of very different sizes, which a search can only tell apart with good prices.
+        """
+        if leaves := self.from_scratch and not (self.settled or self.clock.expired):
+            self.from_scratch = False
+        return leaves
+
     def take_start(self) -> None:
         """Make the user's start, if there is one, the first incumbent. For walks, ``expand`` must be ready."""
         if (start := self.task.start_cover) is not None:
             self.incumbent.offer(without_revisits(start) if self.task.problem.walks else start)
+
+    @property
+    def settled_by_duals(self) -> bool:
+        """Whether the incumbent is proven optimal without the help of any search."""
+        return self.proof is not None and self.incumbent.settled_by(self.sign * self.proof.bound)
 
     def take_proof(self, proof: Proof) -> None:
         """Keep some duals if their bound is the best so far."""
@@ -112,6 +138,7 @@ class ExactRun:
             task.user_rows,
             task.proof_room,
             families=task.families,
+            from_scratch=self.from_scratch,
         )
 
     def search_evidence(self, kind: str) -> Search | None:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from cyclecover.certificates.duals import bound_from_duals
+from cyclecover.exact.search_input import SubtourDuals
 from cyclecover.instance import Instance, minimised
 from cyclecover.lp.point import Duals
 from cyclecover.lp.rational import as_fractions
@@ -67,6 +68,31 @@ def directed_proof(task: Task, duals: Duals, offsets: Prices | None = None) -> P
         enter = [max(price, -other) for price, other in zip(enter, leave, strict=True)]
     prices = {"leave": named_numbers(task.instance, leave), "enter": named_numbers(task.instance, enter)}
     return prove(task, {"relaxation": "directed", **prices, "cuts": cuts})
+
+
+def subtour_proof(task: Task, duals: SubtourDuals, *, directed: bool) -> Proof:
+    """Prove a bound from the duals of a search's root, written for the directed or for the undirected relaxation.
+
+    The search has rows on the links inside a set, and the evidence has rows on those that enter a set without a root.
+    The degree equations turn one into the other.
+    """
+    instance, root = task.instance, (task.problem.root_indices(task.instance) or (0,))[0] if directed else 0
+    leave, enter, cuts = list(duals.leave), list(duals.enter), []
+    # The directed relaxation has no bound on an edge. The subtour row of its two ends says the same.
+    for members, y in [*duals.sets, *duals.full_edges] if directed else duals.sets:
+        for vertex in members:
+            (leave if root in members else enter)[vertex] -= y
+        cuts.append((sorted(set(range(instance.n)).difference(members)) if root in members else members, y))
+
+    def exact(units: int, scale: int) -> Fraction:
+        return Fraction(units << max(-scale, 0), 1 << max(scale, 0))
+
+    # An edge stands for half an arc in each direction.
+    scale = duals.scale + (not directed)
+    sides = {"leave": leave, "enter": enter} if directed else {"prices": list(map(int.__add__, leave, enter))}
+    evidence: dict[str, Any] = {"relaxation": "directed"} if directed else {"relaxation": "undirected", "blossoms": []}
+    evidence |= {key: named_numbers(instance, [exact(price, scale) for price in side]) for key, side in sides.items()}
+    return prove(task, evidence | {"cuts": [[named(instance, members), str(exact(y, scale))] for members, y in cuts]})
 
 
 def price_proof(task: Task, leave: FloatArray, enter: FloatArray) -> Proof:

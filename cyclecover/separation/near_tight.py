@@ -4,6 +4,8 @@ Arcs count as edges here. Paths of whole links are shrunk to one unit, since a s
 repeats a row modulo 2. None of the searches is exhaustive.
 """
 
+from itertools import count
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -22,14 +24,21 @@ _MOST_UNITS = 1500
 
 def components(n: int, tails: IntArray, heads: IntArray) -> IntArray:
     """Number the connected components in the order of their lowest vertices, and return each vertex's number."""
-    lowest = np.arange(n)
-    while (differs := lowest[tails] != lowest[heads]).any():
-        ends = lowest[tails[differs]], lowest[heads[differs]]
-        np.minimum.at(lowest, np.maximum(*ends), np.minimum(*ends))
-        while ((jumped := lowest[lowest]) != lowest).any():
-            lowest = jumped
-    numbers: IntArray = np.cumsum(lowest == np.arange(n)) - 1
-    return numbers[lowest]
+    # A point has about n links. On so few, a plain loop is quicker than rounds of NumPy.
+    lower = list(range(n))
+    for u, v in zip(tails.tolist(), heads.tolist(), strict=True):
+        while u != lower[u]:
+            lower[u], u = lower[lower[u]], lower[u]
+        while v != lower[v]:
+            lower[v], v = lower[lower[v]], lower[v]
+        if u < v:
+            lower[v] = u
+        else:
+            lower[u] = v
+    numbers, fresh = [0] * n, count()
+    for vertex, other in enumerate(lower):
+        numbers[vertex] = next(fresh) if other == vertex else numbers[other]
+    return np.array(numbers)
 
 
 class Shrunk:
@@ -76,9 +85,10 @@ class Shrunk:
         """Return up to ``most`` sets, one a row, the smaller first. ``positions`` are the vertices' in a cover."""
         if not 2 < self.size <= _MOST_UNITS:
             return np.zeros((0, len(self.unit_of)), dtype=bool)
-        flow = self.circulation()
-        weights = np.zeros((self.size, self.size), dtype=np.float32)
-        weights[flow.tails, flow.heads] = 2 * flow.x
+        ends = self.unit_of[self.pairs]
+        one_way = np.bincount(ends[0] * self.size + ends[1], self.pair_weights, self.size**2).reshape(self.size, -1)
+        weights = (one_way + one_way.T).astype(np.float32)
+        np.fill_diagonal(weights, 0)
         found = [np.eye(self.size, dtype=bool), _grown(weights, rng)]
         if positions is not None:
             found.append(_intervals(weights, self._in_order(positions), most))

@@ -4,7 +4,7 @@ One minimum-cut routine serves three callers: the oracles of the cut loop, their
 the exact search.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -20,7 +20,7 @@ from cyclecover.models.ordered import OrderedModel
 from cyclecover.models.rooted import RootedModel
 from cyclecover.models.subtour import SubtourModel
 from cyclecover.separation.family import Description
-from cyclecover.separation.near_tight import Shrunk, components, distinct
+from cyclecover.separation.near_tight import Shrunk, components
 from cyclecover.support.arrays import BoolArray, DisjointSets, FloatArray, IntArray, Link
 
 LEAST_VIOLATION = 1e-3
@@ -164,10 +164,19 @@ def has_subtour_row(network: Network, sets: BoolArray) -> BoolArray:
     return np.asarray(roots.all(axis=1) | ~roots.any(axis=1))
 
 
-def subtour_rows(network: Network, sets: BoolArray) -> list[Description]:
-    """Describe the subtour rows of some sets, each once and by its smaller side."""
-    sets = distinct(sets, len(sets))
-    return [("subtour", tuple(np.flatnonzero(members).tolist())) for members in sets[has_subtour_row(network, sets)]]
+def subtour_rows(network: Network, sets: Iterable[Iterable[int]]) -> list[Description]:
+    """Describe the subtour rows of those sets that have one, each once and by its smaller side."""
+    roots, size, sides = network.roots or {0}, network.size, []
+    for members in map(set, sets):
+        if 0 < len(members) < size and (roots <= members or roots.isdisjoint(members)):
+            is_larger = 2 * len(members) + (0 in members) > size
+            sides.append(tuple(sorted(set(range(size)) - members if is_larger else members)))
+    return [("subtour", side) for side in sorted(dict.fromkeys(sides), key=len)]
+
+
+def members_of(sets: BoolArray) -> list[list[int]]:
+    """List the nodes of some sets, given one a row."""
+    return [row.nonzero()[0].tolist() for row in sets]
 
 
 def subtour_slacks(network: Network, point: Point, sets: BoolArray) -> tuple[FloatArray, BoolArray, IntArray]:
@@ -192,15 +201,18 @@ def subtours_for_search(
     """
 
     def violated(sets: BoolArray) -> list[Description]:
-        return (
-            subtour_rows(network, sets[subtour_slacks(network, point, sets)[0] < -LEAST_VIOLATION]) if len(sets) else []
-        )
+        if not len(sets):
+            return []
+        return subtour_rows(network, members_of(sets[subtour_slacks(network, point, sets)[0] < -LEAST_VIOLATION]))
 
     # A link whose value is mere noise must not join two cycles of a point that counts as whole.
     used = point.x >= VIOLATION
     part_of = components(point.n, point.tails[used], point.heads[used])
-    if part_of.any() and (found := violated(part_of == np.arange(part_of.max() + 1)[:, None])):
-        return found
+    if last := part_of.max():
+        parts = part_of == np.arange(last + 1)[:, None]
+        # Nothing enters a component, so only an r can keep its row from being violated.
+        if found := subtour_rows(network, members_of(parts)) if point.r is None else violated(parts):
+            return found
     if point.integral or not thorough:
         return []
     shrunk = Shrunk(point, network.visits)

@@ -16,8 +16,8 @@ import numpy as np
 from cyclecover.lp.point import VIOLATION, Point
 from cyclecover.separation.family import CutFamily, Description, Hints
 from cyclecover.separation.near_tight import Shrunk, distinct
-from cyclecover.separation.subtours import LEAST_VIOLATION, has_subtour_row, subtour_rows, subtour_slacks
-from cyclecover.support.arrays import BoolArray, FloatArray, IntArray
+from cyclecover.separation.subtours import LEAST_VIOLATION, has_subtour_row, members_of, subtour_rows, subtour_slacks
+from cyclecover.support.arrays import BoolArray, DisjointSets, FloatArray, IntArray
 
 _EFFORT = {"cut loop": (800, 40), "root": (800, 40), "node": (400, 25)}
 """The most vertex sets to combine, and the most cuts to return. A cut at the root serves the whole tree."""
@@ -74,7 +74,7 @@ class ZeroHalf(CutFamily):
     def separate(self, point: Point, hints: Hints) -> list[Description]:
         sets, most_cuts = self._candidate_sets(point, hints)
         slacks, inside, lowest = subtour_slacks(self._network, point, sets)
-        found = subtour_rows(self._network, sets[slacks < -LEAST_VIOLATION][:most_cuts])
+        found = subtour_rows(self._network, members_of(sets[slacks < -LEAST_VIOLATION][:most_cuts]))
 
         # Elimination expresses later rows by earlier ones, so the tight and small ones come first.
         sizes = sets.sum(axis=1)
@@ -130,7 +130,7 @@ class ZeroHalf(CutFamily):
         leaving, entering = nodes == point.tails, nodes == point.heads
         degrees = np.vstack([leaving, entering]) if network.directed else leaving ^ entering
         matrix = np.vstack([
-            np.pad(degrees, ((0, 0), (0, len(roots)))),
+            np.hstack([degrees, np.zeros((len(degrees), len(roots)), dtype=bool)]),
             np.hstack([inside, lowest[:, None] == roots]),
             bounded[:, None] == np.arange(len(values)),
             np.arange(len(values)) >= len(point.x),
@@ -180,6 +180,25 @@ class ZeroHalfBlossoms(ZeroHalf):
 
     def _candidate_sets(self, point: Point, hints: Hints) -> tuple[BoolArray, int]:
         return np.zeros((0, point.n), dtype=bool), _EFFORT["node"][1]
+
+
+def evident_blossoms(point: Point) -> list[Description]:
+    """Describe the blossoms that take no search to find, by the odd-component heuristic. This is for one tour on edges.
+
+    A handle is a component of the fractional edges, and its teeth are the whole edges that leave it. If these are an
+    odd number, the row is violated by ½.
+    """
+    weights = point.as_dict()
+    whole = sorted(link for link, x in weights.items() if x > 1 - VIOLATION)
+    handles = DisjointSets(point.n)
+    for link in weights.keys() - whole:
+        handles.join(*link)
+    found = []
+    for handle in (set(group) for group in handles.groups() if len(group) > 2):
+        teeth = tuple(("subtour", (u, v)) for u, v in whole if (u in handle) != (v in handle))
+        if len(teeth) % 2:
+            found.append(("halved", tuple(sorted(handle)), teeth))
+    return found
 
 
 def odd_combinations(

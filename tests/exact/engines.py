@@ -27,6 +27,7 @@ def solve_with(engine, instance, *, clock=None, node_limit=np.inf, patched=False
 def without_further_cuts(monkeypatch):
     """Leave the gap of the subtour rows to branching."""
     monkeypatch.setattr("cyclecover.separation.zero_half.ZeroHalf.separate", lambda *_: [])
+    monkeypatch.setattr("cyclecover.exact.branch_and_cut.evident_blossoms", lambda _: [])
 
 
 def clustered(seed, n):

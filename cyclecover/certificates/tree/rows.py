@@ -77,6 +77,16 @@ class Row:
         return multiplier * self.side
 
 
+class _SetRow(Row):
+    """A row on the links inside one set and on nothing else. Most rows are such, so it has a short cut."""
+
+    def coefficients(self, box: Box) -> IntArray:
+        inside = np.zeros(self.size + 1, dtype=np.intp)
+        inside[list(self.sets[0])] = 1
+        coefficients: IntArray = inside[box.tails] & inside[box.heads]
+        return coefficients
+
+
 @dataclass(frozen=True, eq=False)
 class LiftedRow(Row):
     """Grötschel and Padberg's lifted cycle inequality D_k⁺ on the nodes v_1, …, v_k of ``order``:
@@ -180,7 +190,7 @@ def subtour_row(network: Network, listed: Any) -> Row:
         require(network.roots <= inside or not network.roots & inside, "a subtour row's set separates two roots")
     elif network.unions is None or visits in network.unions:
         singles[size * size + next(v for v in range(size) if (v in inside) != (0 in inside))] = -1
-    return Row(size, visits - 1, sets=[members], singles=singles)
+    return (Row if singles else _SetRow)(size, visits - 1, sets=[members], singles=singles)
 
 
 def upper_row(network: Network, variable: Any) -> Row:

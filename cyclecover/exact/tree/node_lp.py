@@ -20,6 +20,9 @@ from cyclecover.support.arrays import BoolArray, FloatArray, IntArray
 _PURGE_BATCH = 15
 """Each change to the LP costs HiGHS a new factorisation, so idle rows and columns are dropped this many at once."""
 
+_DENSE_NODES = 60
+"""On so few nodes, making the rows sparser takes longer than it saves HiGHS."""
+
 _MANY_VARIABLES = 200_000
 """Beyond this, one step takes so long that the time limit must be checked within it."""
 
@@ -58,6 +61,8 @@ class NodeLP(SearchLP):
         )
         self._program.append(Rows.of(self._degree_block(core), self._sides, self._sides))
         self._column_used_at = np.zeros(len(core), dtype=np.intp)
+        # The box whose bounds HiGHS holds, unless the columns have changed since.
+        self._bounded_by: Box | None = None
 
     def _costs(self, places: IntArray) -> FloatArray:
         return self.pool.variables.costs[places].astype(np.float64)
@@ -92,6 +97,8 @@ class NodeLP(SearchLP):
         """
         width, (leaving, entering) = self.degrees + 1, self._degree_rows(self.columns)
         shifts, rest = np.zeros((len(block), width), dtype=np.float32), block
+        if self.network.size <= _DENSE_NODES:
+            return shifts
         for ends in [[leaving], [entering]] if self.network.directed else [[leaving, entering]]:
             rows, columns = np.nonzero(rest)
             totals = sum(np.bincount(rows * width + end[columns], rest[rows, columns], shifts.size) for end in ends)
@@ -110,7 +117,7 @@ class NodeLP(SearchLP):
         lower, upper = self.pool.variables.lower[places], self.pool.variables.upper[places]
         entries = Rows.of(np.vstack([self._degree_block(places), block]).T, lower, upper)
         self._program.append_columns(self._costs(places), entries)
-        self.columns = np.append(self.columns, places)
+        self.columns, self._bounded_by = np.append(self.columns, places), None
         self._lower, self._upper = np.append(self._lower, lower), np.append(self._upper, upper)
         self._column_used_at = np.append(self._column_used_at, np.full(len(places), self.pool.now))
 
@@ -148,6 +155,7 @@ class NodeLP(SearchLP):
 
     def _drop_columns(self, doomed: BoolArray) -> None:
         self._program.delete_columns(np.flatnonzero(doomed))
+        self._bounded_by = None
         self.columns, self._lower, self._upper, self._column_used_at = (
             array[~doomed] for array in (self.columns, self._lower, self._upper, self._column_used_at)
         )
@@ -161,17 +169,22 @@ class NodeLP(SearchLP):
         return kept
 
     def solve(self, box: Box, cutoff: int | None, iterations: int | None = None) -> Solution:
-        self._hold_forced(box)
-        lower, upper = box.lower[self.columns], box.upper[self.columns]
-        if len(changed := np.flatnonzero((lower != self._lower) | (upper != self._upper))):
-            self._program.set_bounds(changed, lower[changed], upper[changed])
-            self._lower, self._upper = lower, upper
+        if box is not self._bounded_by:
+            self._take_bounds(box)
         # The margin lets the bound pass the limit even after its multipliers are rounded.
         stop_at = math.inf if cutoff is None else cutoff + 32 * self.network.size + 1e-9 * abs(cutoff)
         solution = self._solve_program(stop_at, iterations)
         if iterations is None and len(solution.duals):
             self._mark_use(solution)
         return solution
+
+    def _take_bounds(self, box: Box) -> None:
+        self._hold_forced(box)
+        lower, upper = box.lower[self.columns], box.upper[self.columns]
+        if len(changed := np.flatnonzero((lower != self._lower) | (upper != self._upper))):
+            self._program.set_bounds(changed, lower[changed], upper[changed])
+            self._lower, self._upper = lower, upper
+        self._bounded_by = box
 
     def checkpoint(self, box: Box) -> object:
         self._hold_forced(box)

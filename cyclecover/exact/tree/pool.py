@@ -104,18 +104,20 @@ class CutPool:
     def block(self, chosen: Sequence[DescribedRow], places: IntArray) -> FloatArray:
         """Return the coefficients of some rows on the variables at some places."""
         slots = np.array([each.slot for each in chosen], dtype=np.intp)
+        if (slots >= 0).all():
+            return self._table[slots[:, None], places].astype(np.float64)
         block = np.zeros((len(chosen), len(places)))
         block[slots >= 0] = self._table[slots[slots >= 0, None], places]
-        if (slots < 0).any():
-            order = np.argsort(places)
-            some = self.variables.only(places[order])
-            for position in np.flatnonzero(slots < 0).tolist():
-                block[position, order] = chosen[position].linear.coefficients(some)
+        order = np.argsort(places)
+        some = self.variables.only(places[order])
+        for position in np.flatnonzero(slots < 0).tolist():
+            block[position, order] = chosen[position].linear.coefficients(some)
         return block
 
     def violated(self, places: IntArray, values: FloatArray, least: float, most: int) -> list[DescribedRow]:
         """Return up to ``most`` rows of the table that a point violates by more than ``least``, the worst first."""
-        count = len(self._held)
+        if not (count := len(self._held)):
+            return []
         excess = self._table[:count].take(places, axis=1) @ values.astype(np.float32) - self._sides[:count]
         broken = np.flatnonzero(excess > least)
         return [self._held[slot] for slot in broken[np.argsort(-excess[broken], kind="stable")[:most]].tolist()]

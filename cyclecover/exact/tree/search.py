@@ -148,6 +148,7 @@ class TreeSearch:
     """Looks for covers up to the cutoff, given a ``first`` step that bounds all of them.
 
     A ``textbook`` search solves each LP to its end with all subtour rows, and has no other cuts and no heuristics.
+    A search ``from_scratch`` solves the root's LP to its end.
 
     Attributes
     ----------
@@ -155,12 +156,23 @@ class TreeSearch:
         How many nodes were solved.
     shown
         The first nodes that were made, each after its parent.
+    before_cuts
+        The root's best step from before its first round of cuts, with the reduced costs on its first box.
     """
 
     def __init__(
-        self, lp: SearchLP, callbacks: SearchCallbacks, log: ProofLog, first: DualStep, *, textbook: bool = False
+        self,
+        lp: SearchLP,
+        callbacks: SearchCallbacks,
+        log: ProofLog,
+        first: DualStep,
+        *,
+        textbook: bool = False,
+        from_scratch: bool = False,
     ) -> None:
         self.nodes, self._textbook = 0, textbook
+        self._from_scratch = from_scratch
+        self.before_cuts: tuple[DualStep, Integers] | None = None
         self._lp, self._pool, self._callbacks, self._log = lp, lp.pool, callbacks, log
         self._pseudo_costs = PseudoCosts(callbacks.first_favoured)
         self._root = Node(first.bound, log.root or NodeLog(), shown_at=0)
@@ -225,7 +237,8 @@ class TreeSearch:
         if (box := self._load(node)) is None:
             return []
         self.nodes += 1
-        visit = _Visit(node, box, at_root=node is self._root, may_stop_at_cutoff=not self._textbook)
+        at_root = node is self._root
+        visit = _Visit(node, box, at_root, may_stop_at_cutoff=not (self._textbook or (at_root and self._from_scratch)))
         try:
             return self._price_cut_and_branch(visit)
         finally:
@@ -240,6 +253,8 @@ class TreeSearch:
                     continue
                 return self._leave_undecided(visit.node)
             step, reduced = bounded
+            if visit.at_root and not (visit.node.lp_values or step.ray) and step.bound > visit.node.bound:
+                self.before_cuts = bounded
             if self._prunes(visit, step):
                 return []
             if self._lp.price(visit.box, step, reduced, self._callbacks.cutoff):

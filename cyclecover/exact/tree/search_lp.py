@@ -113,6 +113,8 @@ class SearchLP(ABC):
 
     def lacking(self, found: Sequence[DescribedRow]) -> list[DescribedRow]:
         """Register rows with the pool, and return its copies of those that the LP lacks and would take."""
+        if not found:
+            return []
         held = set(self.rows)
         new = [each for each in self.pool.register(found) if each not in held]
         return new if self.takes_user_rows else [each for each in new if not isinstance(each.row, UserRow)]

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Literal, TypeAlias
 
 from cyclecover.certificates.subsets import LARGEST_SUBSET_PROGRAM
@@ -13,12 +14,17 @@ from cyclecover.exact.milp import milp_of_cycles, milp_of_walks
 from cyclecover.exact.search_input import SearchInput, SearchResult
 from cyclecover.exact.subset_program import search_subsets, subset_work
 from cyclecover.exact.tree.nodes import TreeNode
+from cyclecover.instance import Instance
+from cyclecover.local_search.neighbours import estimate_prices
 from cyclecover.lp.point import Relaxation
-from cyclecover.methods.exact_run import ExactRun
+from cyclecover.methods.deferred import PartlyDeferred, deferred
+from cyclecover.methods.exact_run import SHORT_PATH_VERTICES, ExactRun
 from cyclecover.methods.k_cycles.run import KCycleRun
-from cyclecover.methods.proofs import strongest
+from cyclecover.methods.proofs import price_proof, strongest, subtour_proof
 from cyclecover.methods.task import Outcome, Task
+from cyclecover.problem import Problem
 from cyclecover.rounding.directed import local_search
+from cyclecover.rounding.undirected import greedy_cover
 from cyclecover.support.arrays import arcs_of
 
 Engine: TypeAlias = Literal["branch-and-cut", "subset-program", "milp"]
@@ -27,20 +33,18 @@ _ADDITIONS_PER_NODE = 4_000_000
 """Branching gets about as long as the subset program would take, before that takes over."""
 
 _FEWEST_NODES = 20
-"""If that allows fewer nodes, the subset program is so quick that it runs at once."""
-
-_SMALL = 200
-"""Up to this many vertices the LP's bound comes so soon that progress needs no earlier one."""
+"""If that allows fewer nodes, the subset program is so quick that only a search from scratch goes before it."""
 
 
 @dataclass(frozen=True)
-class ExactSteps:
+class ExactSteps(PartlyDeferred):
     """What an ``exact`` or ``milp`` run went through, with vertices as indices.
 
     Attributes
     ----------
     bounding
-        The cut loop behind the duals; None if the assignment's duals were enough.
+        The cut loop of the LP that the duals are for; None if the assignment's duals were enough. A small problem
+        needs none beside its search, so the loop then runs when this is first read.
     engines
         The searches that ran, in order; none if the duals prove the cover optimal.
     tree
@@ -77,48 +81,72 @@ class KCycleExactRun(ExactRun):
         self.method = method
         self._best_engine = "branch-and-cut"
         self._engines: list[Any] = []
+        self.from_scratch &= method == "exact"
 
     def solve(self) -> Outcome:
         """Go through all stages."""
+        start, instance = self.start, self.task.instance
         with suppress(OutOfTime):
-            if (infeasible := self.start.assign(self.method)) is not None:
+            # On symmetric costs the assignment is mostly pairs, and so of no use to a search on edges.
+            if self.from_scratch and instance.complete and self.task.problem.undirected_cycles(instance):
+                self.take_start()
+                self.incumbent.offer(greedy_cover(start.costs, 1))
+                self._close_gap()
+                if not self.leaves_short_path():
+                    return self.outcome()
+            if (infeasible := start.assign(self.method)) is not None:
                 return infeasible
             self.take_start()
-            self.incumbent.offer(self.start.patched)
+            self.incumbent.offer(start.patched)
             if self.method == "milp":
                 self._relax()
                 self.search("milp")
             else:
                 self._close_gap()
+                if self.leaves_short_path():
+                    self._close_gap()
         return self.outcome()
 
     def _close_gap(self) -> None:
-        start, incumbent, n = self.start, self.incumbent, self.task.instance.n
+        start, n = self.start, self.task.instance.n
+        if not self.from_scratch:
+            self._prepare()
+        elif start.assignment is not None and self._meets_assignment():
+            self.take_proof(price_proof(self.task, start.assignment.leave, start.assignment.enter))
+        if n > LARGEST_SUBSET_PROGRAM or self.task.user_rows is not None or self.task.families:
+            if not self.settled:
+                self.search("branch-and-cut")
+            return
+        nodes = subset_work(n, start.k, start.roots) // _ADDITIONS_PER_NODE
+        if not self.settled and (self.from_scratch or nodes >= _FEWEST_NODES):
+            self.search("branch-and-cut", max(nodes, 1))
+        if not self.settled:
+            if nodes < _FEWEST_NODES:
+                # So few nodes make no tree worth showing.
+                self.tree = ()
+            self.search("subset-program")
+
+    def _prepare(self) -> None:
+        """Give the search a good cover, and the links and rows of the LP. Either may settle the matter."""
+        start, incumbent = self.start, self.incumbent
         if start.patched is not None:
             incumbent.offer(local_search(start.costs, start.patched, start.k, start.roots, clock=self.task.clock))
-        if start.closure is None and (n > _SMALL or self._meets_assignment()):
+        # On a small graph the LP's bound comes so soon that progress needs no earlier one.
+        if start.closure is None and (self.task.instance.n > SHORT_PATH_VERTICES or self._meets_assignment()):
             self.take_proof(start.proof)
         if not self.settled:
             self._relax()
         if not self.settled:
             for cover in start.guided_covers()[1:3]:
                 incumbent.offer(local_search(start.costs, cover, start.k, start.roots, clock=self.task.clock))
-        if n > LARGEST_SUBSET_PROGRAM or self.task.user_rows is not None or self.task.families:
-            if not self.settled:
-                self.search("branch-and-cut")
-            return
-        nodes = subset_work(n, start.k, start.roots) // _ADDITIONS_PER_NODE
-        if not self.settled and nodes >= _FEWEST_NODES:
-            self.search("branch-and-cut", nodes)
-        if not self.settled:
-            self.search("subset-program")
 
     def _meets_assignment(self) -> bool:
         """Whether the assignment's duals are worth proving: only for a cover that weighs about as much."""
         assignment, value = self.start.assignment, self.incumbent.value
-        assert assignment is not None
-        return value is not None and math.isclose(
-            value, math.fsum([*assignment.leave, *assignment.enter]), rel_tol=1e-6, abs_tol=1
+        return (
+            assignment is not None
+            and value is not None
+            and math.isclose(value, math.fsum([*assignment.leave, *assignment.enter]), rel_tol=1e-6, abs_tol=1)
         )
 
     def _relax(self) -> None:
@@ -126,7 +154,7 @@ class KCycleExactRun(ExactRun):
         self.take_proof(self.start.proof)
 
     def search(self, engine: Engine, node_limit: float = math.inf) -> None:
-        """Run one engine, once ``start`` has its assignment."""
+        """Run one engine, with the prices of ``start``'s assignment if it has one."""
         with suppress(OutOfTime):
             self.clock.check()
             given = self._search_input()
@@ -134,6 +162,8 @@ class KCycleExactRun(ExactRun):
 
     def take_search(self, name: str, result: SearchResult) -> bool:
         self._engines.append(name)
+        if result.duals is not None:
+            self.take_proof(subtour_proof(self.task, result.duals, directed=True))
         if improves := super().take_search(name, result):
             self._best_engine = name
         return improves
@@ -148,19 +178,31 @@ class KCycleExactRun(ExactRun):
 
     def _search_input(self) -> SearchInput:
         start = self.start
-        assert start.assignment is not None
+        if start.assignment is None:
+            return self.search_input(start.costs, (estimate_prices(start.costs, self.clock),) * 2)
+        prices = start.assignment.leave, start.assignment.enter
+        if self.from_scratch:
+            # Without these rows, the first LP would only find the assignment again.
+            roots = set(start.roots or (0,))
+            return self.search_input(start.costs, prices, (), list(filter(roots.isdisjoint, start.assignment.cycles)))
         core = [*start.core, *arcs_of(self.incumbent.cycles or [])]
         subtours: list[Sequence[int]] = []
         if (relaxation := start.relaxation) is not None and relaxation.point and relaxation.duals:
             core += relaxation.point.as_dict()
             subtours += [cut.vertices for cut, _ in relaxation.duals.cuts]
-        return self.search_input(start.costs, (start.assignment.leave, start.assignment.enter), core, subtours)
+        return self.search_input(start.costs, prices, core, subtours)
 
     def outcome(self) -> Outcome:
         """Return the best cover and the best bounds so far."""
         start, incumbent = self.start, self.incumbent
         steps = ExactSteps(start.relaxation, tuple(self._engines), self.tree)
         search = self.search_evidence(self._best_engine)
+        if self.from_scratch and self._engines:
+            if self.settled_by_duals:
+                search = None
+            engines, tree = (steps.engines, steps.tree) if search else ((), ())
+            skipped = partial(_skipped_lp, self.task.instance, self.task.problem, self.task.seed)
+            steps = deferred(ExactSteps, skipped, engines=engines, tree=tree)
         if self.infeasible:
             return Outcome(self.method, search=search, infeasible=True, notes=[self._no_cover()], steps=steps)
         if self.task.clock.expired and not (self._engines or self.settled or self.task.user_rows):
@@ -185,3 +227,10 @@ class KCycleExactRun(ExactRun):
             return "The search showed that no cover meets the user's rows."
         remedy = "" if self.task.problem.maximize else " With --walks, vertices may be revisited, and a cover exists."
         return f"The search showed that the arcs of the graph allow no such cover.{remedy}"
+
+
+def _skipped_lp(instance: Instance, problem: Problem, seed: int) -> dict[str, Any]:
+    """Work out the field of `ExactSteps` that the short path had no need of."""
+    run = KCycleRun(Task(instance, problem, seed=seed))
+    run.assign("exact")
+    return {"bounding": run.relax()}

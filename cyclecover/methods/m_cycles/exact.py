@@ -3,6 +3,7 @@
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,13 +15,16 @@ from cyclecover.exact.branch_and_price.search import branch_and_price
 from cyclecover.exact.primal_heuristics import cover_from_factor, cover_from_point
 from cyclecover.exact.search_input import SearchInput, SearchResult
 from cyclecover.exact.tree.nodes import TreeNode
-from cyclecover.instance import minimised
+from cyclecover.instance import Instance, minimised
+from cyclecover.local_search.neighbours import estimate_prices
 from cyclecover.lp.point import Relaxation
+from cyclecover.methods.deferred import PartlyDeferred, deferred
 from cyclecover.methods.exact_run import ExactRun
-from cyclecover.methods.proofs import two_factor_proof, undirected_proof
+from cyclecover.methods.proofs import subtour_proof, two_factor_proof, undirected_proof
 from cyclecover.methods.task import Outcome, Proof, Task
 from cyclecover.models.at_most import AtMostModel
 from cyclecover.models.cuts import Cut
+from cyclecover.problem import Problem
 from cyclecover.rounding.undirected import greedy_cover
 from cyclecover.separation.loops.b_matching import BMatching, best_two_factor, run_until_stopped
 from cyclecover.separation.loops.undirected import undirected_loop
@@ -34,8 +38,10 @@ _LAST_PATIENCE = 2000
 
 
 @dataclass(frozen=True)
-class ExactSteps:
+class ExactSteps(PartlyDeferred):
     """The stages that an exact solve went through. It ends as soon as a bound meets the best cover.
+
+    A small tour needs no stage before the search. Those stages then run when one of their fields is first read.
 
     Attributes
     ----------
@@ -83,6 +89,9 @@ class _MCycleExactRun(ExactRun):
         self.relaxations: dict[str, Relaxation] = {}
         self.offset = Fraction(0)
         self.bounds: dict[str, Fraction] = {}
+        # A heaviest tour is mostly settled by the 2-factor.
+        self.can_price = self.m > 1 and task.instance.n <= LARGEST_COUNTED
+        self.from_scratch &= not task.problem.maximize
 
     def stages(self) -> None:
         task = self.task
@@ -90,24 +99,14 @@ class _MCycleExactRun(ExactRun):
         self.take_start()
         self.incumbent.offer(greedy_cover(costs, self.m, self.lengths))
         self.clock.check()
-        with self.clock.stage("2-factor"):
-            factor = best_two_factor(task.instance, maximize=task.problem.maximize, clock=self.clock, seed=task.seed)
-        if factor.status != "infeasible":
-            self._add_proof("two-factor", two_factor_proof(task, factor))
-        if factor.status == "stopped":
+        if self.from_scratch:
+            guessed = estimate_prices(costs, self.clock)
+            self._search("branch-and-cut", self.search_input(costs, (guessed, guessed)), _LAST_PATIENCE)
+            if not self.leaves_short_path():
+                return
+        if (given := self.relax()) is None:
             return
-        if factor.status == "infeasible":
-            # So far that rests on HiGHS's word, and the tree gives a proof.
-            self._search("branch-and-cut", self.search_input(costs, (np.zeros(len(costs)),) * 2), _LAST_PATIENCE)
-            return
-        self.two_factor = factor.cycles
-        given = self.search_input(costs, (factor.formulation.prices,) * 2)
-        with self.clock.stage("local search"):
-            self.incumbent.offer(cover_from_factor(given, self.two_factor))
-        can_price = self.m > 1 and len(costs) <= LARGEST_COUNTED
-        if not self.settled and (len(self.two_factor) > self.m or not can_price):
-            given = self._subtour_lp(given, factor)
-        if can_price:
+        if self.can_price:
             if len(self.two_factor) > self.m and not self.lengths:
                 self._search("branch-and-cut", given, _FIRST_PATIENCE)
             self._search("branch-and-price", given, _LAST_PATIENCE)
@@ -118,6 +117,27 @@ class _MCycleExactRun(ExactRun):
                 or "The search reached a limit on its size or precision before it had a proof; "
                 "these are the best cover and bound that it found."
             )
+
+    def relax(self) -> SearchInput | None:
+        """Solve the 2-factor, and the subtour LP if that can help. Return what to search with, if anything is left."""
+        task = self.task
+        costs = minimised(task.instance, task.problem.maximize)
+        with self.clock.stage("2-factor"):
+            factor = best_two_factor(task.instance, maximize=task.problem.maximize, clock=self.clock, seed=task.seed)
+        if factor.status == "infeasible":
+            # So far that rests on HiGHS's word, and the tree gives a proof.
+            self._search("branch-and-cut", self.search_input(costs, (np.zeros(len(costs)),) * 2), _LAST_PATIENCE)
+            return None
+        self._add_proof("two-factor", two_factor_proof(task, factor))
+        if factor.status == "stopped":
+            return None
+        self.two_factor = factor.cycles
+        given = self.search_input(costs, (factor.formulation.prices,) * 2)
+        with self.clock.stage("local search"):
+            self.incumbent.offer(cover_from_factor(given, self.two_factor))
+        if not self.settled and (len(self.two_factor) > self.m or not self.can_price):
+            return self._subtour_lp(given, factor)
+        return given
 
     def _subtour_lp(self, given: SearchInput, factor: BMatching) -> SearchInput:
         """Keep what the LP proves and the cover that it suggests. Return the setting with its links and sets."""
@@ -144,6 +164,8 @@ class _MCycleExactRun(ExactRun):
             self.search_with_restarts(name, lambda: search(given, patience=patience))
 
     def take_search(self, name: str, result: SearchResult) -> bool:
+        if result.duals is not None:
+            self.take_proof(subtour_proof(self.task, result.duals, directed=False))
         if (improves := super().take_search(name, result)) and result.bound is not None:
             self.bounds[name] = self.sign * result.bound
         return improves
@@ -156,18 +178,28 @@ class _MCycleExactRun(ExactRun):
         search = self.search_evidence("branch-and-cut")
         if self.infeasible:
             self.notes.append(f"No cover exists: the edges allow no {self.task.problem}.")
-        elif (
-            search
-            and search.bound is not None
-            and (self.proof is None or self.sign * (search.bound - self.proof.bound) <= 0)
+        elif self.settled_by_duals or (
+            self.proof and search and search.bound is not None and self.sign * (search.bound - self.proof.bound) <= 0
         ):
             # The duals prove as much, and are far quicker to check.
             search = None
-        steps = ExactSteps(
-            self.two_factor, self.relaxations, self.offset, self.bounds, self.work["nodes"], (), self.tree
-        )
+        nodes, task = self.work["nodes"], self.task
+        steps = ExactSteps(self.two_factor, self.relaxations, self.offset, self.bounds, nodes, (), self.tree)
+        if self.from_scratch and self.searched is not None:
+            skipped = partial(_skipped_stages, task.instance, task.problem, task.seed, self.bounds if search else {})
+            nodes, tree = (nodes, self.tree) if search or nodes > 1 else (0, ())
+            steps = deferred(ExactSteps, skipped, nodes=nodes, rounds=(), tree=tree)
         cycles = self.incumbent.cycles
         return Outcome("exact", cycles, self.proof, search, infeasible=self.infeasible, notes=self.notes, steps=steps)
+
+
+def _skipped_stages(instance: Instance, problem: Problem, seed: int, searched: dict[str, Fraction]) -> dict[str, Any]:
+    """Work out the fields of `ExactSteps` that the short path had no need of."""
+    run = _MCycleExactRun(Task(instance, problem, seed=seed))
+    run.from_scratch = False
+    run.relax()
+    bounds = run.bounds | searched
+    return {"two_factor": run.two_factor, "relaxations": run.relaxations, "offset": run.offset, "bounds": bounds}
 
 
 def _binding(relaxation: Relaxation) -> list[Cut]:

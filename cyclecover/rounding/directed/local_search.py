@@ -13,7 +13,7 @@ from cyclecover.local_search.cover_string import read, written
 from cyclecover.local_search.graph import CoverRules, Graph, passable
 from cyclecover.local_search.neighbours import candidate_lists, estimate_arc_prices, estimate_prices, shuffled_links
 from cyclecover.local_search.search import LocalSearch
-from cyclecover.lp.point import Point
+from cyclecover.lp.point import VIOLATION, Point
 from cyclecover.rounding.directed.construction import guided_cover
 from cyclecover.rounding.undirected.improvement import random_tours
 from cyclecover.support.arrays import Cycles, FloatArray, Link, arcs_of, cycles_of
@@ -71,19 +71,29 @@ def improve_any(
     seed: int,
     target: float,
     effort: float = 1.0,
+    narrow_prices: FloatArray | None = None,
 ) -> tuple[int, Cycles]:
-    """Do as `improve` with several starts. Also return the position of the one that the cover descends from, or -1."""
+    """Do as `improve` with several starts. Also return the position of the one that the cover descends from, or -1.
+
+    ``narrow_prices`` are vertex prices for symmetric costs, and ask for a search that trusts the guide: it has fewer
+    candidates, and begins no descent where a cover follows links that the guide uses in full.
+    """
     x = {} if guide is None else {arc: value for arc, value in guide.as_dict().items() if costs[arc] < np.inf}
     try:
         costs = passable(costs, [cycle for start in starts for cycle in start])
         symmetric = _is_symmetric(costs, clock)
-        prices = (estimate_prices(costs, clock),) * 2 if symmetric else estimate_arc_prices(costs, clock)
+        if symmetric:
+            prices = (estimate_prices(costs, clock) if narrow_prices is None else narrow_prices,) * 2
+        else:
+            prices = estimate_arc_prices(costs, clock)
         ranked = chain(sorted(x, key=x.__getitem__, reverse=True), candidates)
-        near = candidate_lists(costs, prices[1], ranked, clock, reversible=symmetric)
+        near = candidate_lists(costs, prices[1], ranked, clock, reversible=symmetric, narrow=narrow_prices is not None)
     except OutOfTime:
         position = min(range(len(starts)), key=lambda index: math.fsum(map(costs.item, arcs_of(starts[index]))))
         return position, cycles_of([head for _, head in sorted(arcs_of(starts[position]))])
     graph = Graph(costs, CoverRules(1, max(k, *map(len, starts)), 2, symmetric, roots), (prices[0], prices[1]), near)
+    if narrow_prices is not None:
+        graph.trust(link for link, value in x.items() if value > 1 - VIOLATION)
     if symmetric and k == 1:
         fresh = random_tours(costs, graph, x, seed, clock)
     else:

@@ -9,7 +9,7 @@ import numpy as np
 from cyclecover.comparison.request import Request
 from cyclecover.support.arrays import FloatArray, IntArray
 
-_WIDTHS = (50, 3000)
+_WIDTHS = (100, 3000)
 """The states kept at each step. The narrow beam is quick, and the wide one misses no tour on up to 12 vertices."""
 
 

@@ -123,18 +123,22 @@ class CostSearch:
         direct = np.eye(count + 1)[np.minimum(number, number.T) if self._symmetric else number]
         dear = 1.0 if self._metric else _DEAR
         lp = Program(np.tensordot(x, direct), np.append(np.zeros(count), dear), np.full(count + 1, dear))
+        even = np.append(np.full(count, 1 / self._n), dear)
         while True:
             solution = lp.solve(self._clock)
             self._clock.check()
-            terms = _on_shortest_paths(direct, solution.primal) if self._metric else direct
-            costs = np.maximum(terms @ solution.primal, 0) * (1 - np.eye(self._n))
             ratio = 1 / solution.value if solution.value > VIOLATION else math.inf
-            if ratio < max(_NEAR_RECORD * self.record, 1 + VIOLATION):
-                ratio -= _DULLNESS / 2
-                break
-            if not (points := self._cheap_points(1 - 10 * VIOLATION, costs)):
+            is_hopeless = ratio < max(_NEAR_RECORD * self.record, 1 + VIOLATION)
+            # No point is cheap for even costs. Rows that are found on the way to those cut far deeper.
+            for variables in (0.8 * solution.primal + 0.2 * even, solution.primal):
+                terms = _on_shortest_paths(direct, variables) if self._metric else direct
+                costs = np.maximum(terms @ variables, 0) * (1 - np.eye(self._n))
+                if points := [] if is_hopeless else self._cheap_points(1 - 10 * VIOLATION, costs):
+                    break
+            if not points:
                 break
             lp.append(Rows.of(np.tensordot(points, terms), np.ones(len(points)), np.full(len(points), np.inf)))
+        ratio -= is_hopeless * _DULLNESS / 2
         self._ties[round(ratio, 6)] += 1
         handicap = _DULLNESS * self._dullness(x) + _TIE * min(self._ties[round(ratio, 6)], 10)
         return Find(x, costs, ratio, ratio - handicap)

@@ -102,7 +102,7 @@ class Ranking:
             for number, name in zip(numbers, self.names, strict=True)
         ]
         meanings = {
-            "n=": "n=5: yes, on a witness with 5 vertices. Both LP values were proven exactly.",
+            "n=": "n: yes, on a witness with so many vertices. Both LP values were proven exactly.",
             "never": f"never: a theorem rules it out ({self.sources}).",
             "none": f"none: no witness was found on {', '.join(map(str, self.sizes))} vertices. That is only evidence.",
             "?": "?: the search was cut short, or saw a difference that it could not prove.",

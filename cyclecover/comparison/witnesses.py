@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from cyclecover.clock import Clock, Progress
+from cyclecover.comparison.checking import LARGEST_SIZE
 from cyclecover.comparison.contender import Contender, Polytope, plain_costs, request_on, searched_problem
 from cyclecover.comparison.cost_search import CostSearch
 from cyclecover.comparison.known_cover import KnownCover
@@ -63,9 +64,11 @@ def rank(
     (4, None)
     """
     asked = None if sizes is None else sorted({whole_number(n, "a size", 3) for n in listed(sizes)})
-    wanted, least = searched_problem(problem, max(asked, default=0) if asked is not None else 20)
+    if asked == []:
+        raise InputError("the list of sizes is empty; give some, or leave it out")
+    wanted, least = searched_problem(problem, LARGEST_SIZE if asked is None else asked[-1])
     least = max(least, 4 if asked is None else 3)
-    tried = list(range(least, min(least + 4, 21))) if asked is None else [n for n in asked if n >= least]
+    tried = list(range(least, min(least + 3, LARGEST_SIZE) + 1)) if asked is None else [n for n in asked if n >= least]
     clock, rng = Clock(time_limit, progress), np.random.default_rng(whole_number(seed, "the seed", 0))
     symmetric, custom = symmetric or wanted.m is not None, custom_definitions(models)
     request = request_on(plain_costs(tried[0], symmetric=symmetric), wanted, Clock())
@@ -109,7 +112,7 @@ class _Contest:
         request = request_on(plain_costs(n, symmetric=self._symmetric), self._problem, self._clock)
         self._polytopes = {name: Polytope(contender, request) for name, contender in self._contenders.items()}
         for draw in range(_DRAWS):
-            if self.witnesses.keys() >= set(pairs) and draw:
+            if self.witnesses.keys() >= set(pairs):
                 return
             costs = self._rng.integers(_COST_RANGES[draw % len(_COST_RANGES)], size=(n, n)).astype(np.float64)
             costs = np.triu(costs) + np.triu(costs).T if self._symmetric else costs

@@ -2,6 +2,7 @@
 
 import json
 import re
+from itertools import permutations
 
 import pytest
 
@@ -12,6 +13,8 @@ from tests.public_data import REPOSITORY
 FOLDER = REPOSITORY / "instances"
 ROW = r"^\| `(.+?)` \| .+? \| (?:`(.+?)`|none) \| (\S+) \| (\S+) \| `cyclecover (.+?)` \|$"
 TABLE = re.findall(ROW, (FOLDER / "README.md").read_text("utf-8"), re.MULTILINE)
+WORST_ROW = r"^\| `(.+?)` \| `(.+?)` \| `(.+?)` \| (\S+) \| (\S+) \| `worst .+?` \|$"
+WORST = re.findall(WORST_ROW, (FOLDER / "README.md").read_text("utf-8"), re.MULTILINE)
 
 
 def solved(name, **keywords):
@@ -19,7 +22,7 @@ def solved(name, **keywords):
 
 
 def test_the_table_lists_every_file():
-    assert {row[0] for row in TABLE} == {path.name for path in FOLDER.iterdir()} - {"README.md"}
+    assert {row[0] for row in TABLE + WORST} == {path.name for path in FOLDER.iterdir()} - {"README.md"}
 
 
 @pytest.mark.parametrize(("name", "flags", "bound", "optimum", "command"), TABLE, ids=[row[0] for row in TABLE])
@@ -30,6 +33,18 @@ def test_the_command_makes_the_file_and_the_numbers_hold(name, flags, bound, opt
     for method, key, expected in (("approx", "bound", bound), ("exact", "value", optimum)):
         assert run(["solve", str(FOLDER / name), *flags.split(), "--method", method, "--json"]) == 0
         assert f"{json.loads(capsys.readouterr().out)[key]:.7g}" == expected
+
+
+@pytest.mark.parametrize(("name", "model", "flags", "value", "optimum"), WORST, ids=[row[0] for row in WORST])
+def test_a_worst_case_is_metric_and_its_numbers_hold(name, model, flags, value, optimum, capsys):
+    costs = cc.read(FOLDER / name).costs
+    assert all(costs[i, j] <= costs[i, k] + costs[k, j] for i, j, k in permutations(range(len(costs)), 3))
+    assert run(["bounds", str(FOLDER / name), *flags.split(), "--only", model, "--exact", "--json"]) == 0
+    table = json.loads(capsys.readouterr().out)
+    assert (table["bounds"][0]["exact"], table["reference"]) == (
+        value,
+        {"value": int(optimum), "kind": "proven optimum"},
+    )
 
 
 def test_each_instance_shows_what_the_table_says():

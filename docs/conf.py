@@ -76,7 +76,9 @@ def paragraph(text):
     is_list = re.match(r"(1\.|\*|-) ", text)
     if re.search(r"\S  +\S" if is_list else r"  |^[=>]", text):
         return f"::\n\n{indented(text.splitlines())}"
-    return re.sub(r"(``.*?``)|(?<!^)[*|]|_(?!\w)", lambda found: found[1] or f"\\{found[0]}", text, flags=re.M) + "\n"
+    # Literals, *emphasis* and bullets are markup. Any other star, as in x*, is mathematics.
+    markup = r"``.*?``|(?<!\S)\*[A-Za-z][\w -]*\*(?!\w)|^\* "
+    return re.sub(rf"({markup})|[*|]|_(?!\w)", lambda found: found[1] or f"\\{found[0]}", text, flags=re.M) + "\n"
 
 
 def package_page(folder):

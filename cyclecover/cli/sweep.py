@@ -41,9 +41,12 @@ def command(
 
     The code in a plan's models is run. The flags on reading files replace the plan's keys of the same names.
     """
-    from cyclecover.experiments import sweep
+    from cyclecover.experiments.executors import check_workers
+    from cyclecover.experiments.plan import load_plan
+    from cyclecover.experiments.sweeping import carry_out
 
     check_outputs([output], [plan])
+    check_workers(jobs, scheduler)
     given = {name: value for name, value in vars(reading).items() if value != getattr(ReadFlags, name)}
 
     def listener(state: "Sweep") -> None:
@@ -53,7 +56,7 @@ def command(
 
     try:
         with progress_bar() as show:
-            state = sweep(plan, output, jobs=jobs, scheduler=scheduler, retry=retry, progress=listener, **given)
+            state = carry_out(load_plan(plan, output, None, **given), output, jobs, scheduler, retry, listener)
     except KeyboardInterrupt:
         print("interrupted; the finished runs are saved, and the same command does the rest", file=sys.stderr)
         raise Exit(130) from None

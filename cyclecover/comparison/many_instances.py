@@ -2,6 +2,7 @@
 
 import inspect
 import os
+import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -143,7 +144,7 @@ def _instances(given: Any, maximize: bool) -> list[Instance]:
         given = [given]
     loaded = []
     for name, data in given.items() if isinstance(given, Mapping) else ((None, each) for each in given):
-        instance = read(data) if isinstance(data, str | os.PathLike) else as_instance(data, maximize=maximize)
+        instance = _read(data) if isinstance(data, str | os.PathLike) else as_instance(data, maximize=maximize)
         loaded.append(instance if name is None else replace(instance, name=str(name)))
     if not loaded:
         raise InputError("the list of instances is empty; give at least one")
@@ -153,6 +154,18 @@ def _instances(given: Any, maximize: bool) -> list[Instance]:
         if counts[instance.name] > 1:
             loaded[place] = replace(instance, name=f"{instance.name} ({seen[instance.name]})")
     return loaded
+
+
+def _read(path: str | os.PathLike[str]) -> Instance:
+    """Read a file. ``compare`` takes no keywords for that, so a message that names some must say whose they are."""
+    try:
+        return read(path)
+    except InputError as error:
+        if not re.search(r" \w+=", str(error)):
+            raise
+        raise InputError(
+            f"{error} (give keywords to cyclecover.read, and use its result in place of the path)"
+        ) from None
 
 
 def _optima(optima: Any, instances: list[Instance]) -> list[Any]:

@@ -70,8 +70,8 @@ def _solved(loop: CutLoop, spec: RowSpec, solver: str) -> Milp:
     request, bridge, clock = spec.request, loop.bridge, loop.clock
     start, bound, counts = clock.elapsed, -math.inf, []
     while True:
-        solution, nodes = solve_once(bridge, solver, clock)
-        counts += [] if nodes is None else [nodes]
+        solution = solve_once(bridge, solver, clock)
+        counts += [] if solution.nodes is None else [solution.nodes]
         status, primal = solution.status, solution.primal.copy()
         x = primal[: len(loop.links)]
         np.copyto(x, x.round(), where=abs(x - x.round()) < _TOLERANCE)

@@ -62,19 +62,19 @@ def _is_installed(name: str) -> bool:
     return False
 
 
-def solve_once(bridge: Bridge, solver: str, clock: Clock) -> tuple[Solution, int | None]:
-    """Solve a bridge's MILP from scratch. Return the answer as HiGHS would give it, and the node count."""
+def solve_once(bridge: Bridge, solver: str, clock: Clock) -> Solution:
+    """Solve a bridge's MILP from scratch. Return the answer as HiGHS would give it."""
     if solver == "highs":
-        return bridge.solve(clock), max(0, bridge._highs.getInfo().mip_node_count)
+        return bridge.solve(clock)
     model = flat_copy(bridge)
     model.cost.expr -= bridge.constant
     if clock.expired:
-        return Solution("stopped"), None
+        return Solution("stopped")
     try:
         results = _run(model, solver, clock.remaining)
         ending = str(results.solver.termination_condition)
         if ending == "infeasible":
-            return Solution("infeasible"), _nodes(results, solver)
+            return Solution("infeasible", nodes=_nodes(results, solver))
         if ending != "optimal" and ending not in ("maxTimeLimit", "feasible") and not clock.expired:
             raise SolverFailure(f"it ended with the condition {ending}")
         if len(results.solution):
@@ -83,15 +83,14 @@ def solve_once(bridge: Bridge, solver: str, clock: Clock) -> tuple[Solution, int
     except Exception as error:
         # Ctrl-C also reaches a solver that runs as a process, and may kill it.
         if clock.expired:
-            return Solution("stopped"), None
+            return Solution("stopped")
         raise SolverFailure(" ".join(str(error).split())[:300]) from error
     # Solvers leave out a variable that is 0, or in no row.
     primal = np.array([column.value or 0.0 for column in model.columns.values()] if len(results.solution) else [])
     bound = results.problem.lower_bound
     bound = float(bound) if isinstance(bound, int | float) and abs(bound) < 1e30 else -math.inf
-    return Solution("optimal" if ending == "optimal" else "stopped", primal=primal, bound=bound), _nodes(
-        results, solver
-    )
+    nodes = _nodes(results, solver)
+    return Solution("optimal" if ending == "optimal" else "stopped", primal=primal, bound=bound, nodes=nodes)
 
 
 def _run(model: Any, solver: str, seconds: float) -> Any:

@@ -6,7 +6,7 @@ from fractions import Fraction
 from itertools import permutations
 from typing import Any, NamedTuple
 
-import networkx as nx  # type: ignore[import-untyped]
+import networkx as nx
 
 from cyclecover.comparison.grid import Grid
 from cyclecover.comparison.names import known_name
@@ -85,15 +85,9 @@ class Ranking:
     def _cell(self, pair: tuple[str, str]) -> str:
         if found := self.witnesses.get(pair):
             return f"n={found.instance.n}"
-        return (
-            ""
-            if pair[0] == pair[1]
-            else "never"
-            if pair in self.theorems
-            else "?"
-            if pair in self.undecided
-            else "none"
-        )
+        if pair[0] == pair[1]:
+            return ""
+        return "never" if pair in self.theorems else "?" if pair in self.undecided else "none"
 
     def _grid(self) -> Grid:
         numbers = [f"({place})" for place in range(1, len(self.names) + 1)]

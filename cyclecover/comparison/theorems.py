@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from itertools import pairwise, permutations
 
-import networkx as nx  # type: ignore[import-untyped]
+import networkx as nx
 
 from cyclecover.comparison.paper_names import our_name
 from cyclecover.problem import Problem

@@ -20,7 +20,7 @@ from cyclecover.experiments.runs import Origin, Run, perform
 from cyclecover.experiments.store import open_store, read_records
 from cyclecover.experiments.workers import WorkerDied, Workers
 from cyclecover.formats import InputWarning
-from cyclecover.formats.options import ReadOptions
+from cyclecover.formats.options import ReadOptions, with_keywords
 from cyclecover.formats.output import PathLike
 from cyclecover.formats.sets import set_in
 from cyclecover.formats.source import naming_file
@@ -111,7 +111,21 @@ def sweep(
         Once for each file whose reading rests on an assumption.
     """
     check_workers(jobs, scheduler)
-    checked = load_plan(plan, output, models, **reading)
+    return carry_out(
+        load_plan(plan, output, models, **reading), output, jobs, scheduler, retry, progress, with_keywords
+    )
+
+
+def carry_out(
+    checked: Plan,
+    output: PathLike,
+    jobs: int | None,
+    scheduler: str | None,
+    retry: bool,
+    progress: Callable[[Sweep], None] | None,
+    reworded: Callable[[str], str] = str,
+) -> Sweep:
+    """Do the work of `sweep`. The readers' warnings name flags, unless they are ``reworded``."""
     keys = {run.key for run in _runs(checked)}
     with open_store(output) as store:
         failed = {key for key in keys if store.statuses.get(key) in FAILURES} if retry else set()
@@ -134,7 +148,7 @@ def sweep(
                 store.append(record)
                 if record.warnings and record.warnings not in told:
                     told.add(record.warnings)
-                    warnings.warn(record.warnings, InputWarning, stacklevel=2)
+                    warnings.warn(reworded(record.warnings), InputWarning, stacklevel=3)
                 statuses[record.status] += 1
                 state = replace(state, performed=state.performed + 1, statuses=dict(statuses))
                 if progress is not None:

@@ -50,8 +50,8 @@ class Solution:
     """What one solve found, in the model's own units but without the objective's constant.
 
     Duals follow the rule for a minimum: non-negative on ≥ rows, with ``reduced = c − Aᵀ·duals``. A MILP has none;
-    it has ``bound`` and ``incumbents`` instead. ``cutoff`` means that the LP's value exceeds the given cutoff.
-    ``primal`` is empty when there is no point to report.
+    it has ``bound``, ``incumbents`` and ``nodes`` instead. ``cutoff`` means that the LP's value exceeds the given
+    cutoff. ``primal`` is empty when there is no point to report.
     """
 
     status: Literal["optimal", "infeasible", "cutoff", "stopped", "unknown"]
@@ -61,6 +61,7 @@ class Solution:
     reduced: FloatArray = field(default_factory=lambda: np.empty(0))
     bound: float = -math.inf
     incumbents: tuple[FloatArray, ...] = ()
+    nodes: int | None = None
 
 
 class Program:
@@ -275,12 +276,12 @@ class Program:
     def _solve_milp(self, clock: Clock) -> Solution:
         self.set_options(time_limit=clock.remaining)
         self._run_watched(self._highs.cbMipInterrupt, clock)
-        status = self._highs.getModelStatus()
+        status, info = self._highs.getModelStatus(), self._highs.getInfo()
+        nodes = max(0, info.mip_node_count)
         if status == _Status.kInfeasible:
-            return Solution("infeasible")
+            return Solution("infeasible", nodes=nodes)
         if status not in (_Status.kOptimal, _Status.kTimeLimit, _Status.kInterrupt):
             raise _failure(status)
-        info = self._highs.getInfo()
         found = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
         return Solution(
             "optimal" if status == _Status.kOptimal else "stopped",
@@ -288,6 +289,7 @@ class Program:
             np.array(self._highs.getSolution().col_value if found else []),
             bound=info.mip_dual_bound / self.scale,
             incumbents=tuple(np.array(saved.col_value) for saved in self._highs.getSavedMipSolutions()),
+            nodes=nodes,
         )
 
 

@@ -107,3 +107,10 @@ def test_several_files_in_one_command(tmp_path, monkeypatch, capsys):
     assert [table["instance"]["n"] for table in json.loads(Path("t.json").read_text())["tables"]] == [4, 2]
     assert run(["bounds", "p.csv", "q.csv", "--only", "mtz", "--exact", "--markdown"]) == 0
     assert "| 28/3 |" in capsys.readouterr().out
+
+
+def test_advice_on_a_file_says_whose_keywords_it_names(tmp_path):
+    (path := tmp_path / "bare.csv").write_text("1,2,5\n2,3,6\n3,4,7\n4,1,8\n")
+    with pytest.raises(cc.InputError, match=r"format='edges'.*give keywords to cyclecover\.read"):
+        cc.compare([path])
+    assert cc.compare([cc.read(path, format="edges")], only=["subtour"])[0]["subtour"].value == 26

@@ -77,9 +77,9 @@ def dearest_tour(bridge, *arguments, solve=milp.solve_once):
     ("lie", "status", "note"),
     [
         (dearest_tour, "wrong", "optimal, but our proven optimum is 12"),
-        (lambda *_: (Solution("infeasible"), None), "wrong", "calls it infeasible"),
-        (lambda *_: (Solution("stopped", bound=99.0), None), "wrong", "claims the bound 99"),
-        (lambda *_: (Solution("optimal"), None), "failed", "has no solution"),
+        (lambda *_: Solution("infeasible"), "wrong", "calls it infeasible"),
+        (lambda *_: Solution("stopped", bound=99.0), "wrong", "claims the bound 99"),
+        (lambda *_: Solution("optimal"), "failed", "has no solution"),
     ],
 )
 def test_a_solver_that_lies_is_found_out(lie, status, note, monkeypatch):

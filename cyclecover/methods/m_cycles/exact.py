@@ -89,8 +89,8 @@ class _MCycleExactRun(ExactRun):
         self.relaxations: dict[str, Relaxation] = {}
         self.offset = Fraction(0)
         self.bounds: dict[str, Fraction] = {}
-        # A heaviest tour is mostly settled by the 2-factor.
         self.can_price = self.m > 1 and task.instance.n <= LARGEST_COUNTED
+        # A heaviest tour is mostly settled by the 2-factor.
         self.from_scratch &= not task.problem.maximize
 
     def stages(self) -> None:
@@ -187,6 +187,7 @@ class _MCycleExactRun(ExactRun):
         steps = ExactSteps(self.two_factor, self.relaxations, self.offset, self.bounds, nodes, (), self.tree)
         if self.from_scratch and self.searched is not None:
             skipped = partial(_skipped_stages, task.instance, task.problem, task.seed, self.bounds if search else {})
+            # A root that only solved the subtour LP stands for that stage, and is no tree.
             nodes, tree = (nodes, self.tree) if search or nodes > 1 else (0, ())
             steps = deferred(ExactSteps, skipped, nodes=nodes, rounds=(), tree=tree)
         cycles = self.incumbent.cycles

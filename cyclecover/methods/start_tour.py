@@ -18,6 +18,9 @@ from cyclecover.rounding.undirected.improvement import default_effort
 from cyclecover.side_constraints import Reduction
 from cyclecover.support.arrays import Cycles
 
+IS_THE_START = "This is the start tour; the run found no better cover."
+FROM_THE_START = "The local search reached this cover from the start tour."
+
 _SEARCHING = ("exact", "milp")
 """These methods take the start as their first incumbent, and so need no local search from it afterwards."""
 
@@ -120,9 +123,7 @@ def no_worse_than_start(task: Task, outcome: Outcome) -> Outcome:
         # The method has no output of its own that its name could stand for.
         outcome = Outcome("start-tour", proof=outcome.proof, notes=outcome.notes)
     notes = [note for note in outcome.notes if not note.startswith(ANOTHER_START_WON)]
-    if best == start:
-        return replace(outcome, cycles=best, notes=[*notes, "This is the start tour; the run found no better cover."])
-    return replace(outcome, cycles=best, notes=[*notes, "The local search reached this cover from the start tour."])
+    return replace(outcome, cycles=best, notes=[*notes, IS_THE_START if best == start else FROM_THE_START])
 
 
 def _improved(task: Task, start: Cycles) -> Cycles:

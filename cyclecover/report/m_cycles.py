@@ -9,6 +9,7 @@ from functools import partial
 from cyclecover import plots
 from cyclecover.instance import Instance
 from cyclecover.methods.m_cycles import CoverSteps
+from cyclecover.methods.start_tour import FROM_THE_START, IS_THE_START
 from cyclecover.plots.layout import cycles_by_index
 from cyclecover.plots.text import counted
 from cyclecover.plots.tour_split import cuts_between
@@ -117,10 +118,12 @@ def _splitting(instance: Instance, result: Result, split: Split) -> Step:
     else:
         how = f"A dynamic program places the cuts, starting from {split.tried} of the {split.needed} rotations it needs"
         how += " to be exact." if split.tried < split.needed else ". So no other way to cut this tour is better."
+    # A start that is a cover is saved as a list of cycles, and is not what was cut.
+    was_given = len(result.settings.get("start_tour") or ()) == instance.n
     paragraphs = [
         prose(
             "The tour is cut into $m$ paths of 3 or more vertices, and each path is closed by the edge between its "
-            "ends." + " The tour was given." * (result.settings.get("start_tour") is not None)
+            "ends." + " The tour was given." * was_given
         ),
         f"{how} Another tour might give a better cover.",
     ]
@@ -154,7 +157,9 @@ def _gap(instance: Instance, result: Result, steps: CoverSteps, raw: Cycles) -> 
         "ignores the number of cycles.",
         guarantee_sentence(result),
     ]
-    if steps.improved_from is not None:
+    if any(note in (IS_THE_START, FROM_THE_START) for note in result.notes):
+        paragraphs.insert(1, "The final cover is owed to the start that was given, and not to the algorithm.")
+    elif steps.improved_from is not None:
         start = "the algorithm's own cover" if steps.improved_from == raw else "the 2-factor, merged or split to fit"
         paragraphs.insert(1, f"The final cover comes from an improvement pass, which began with {start}.")
     if steps.closing is not None and (p := steps.closing.p) is not None and steps.patching is not None:

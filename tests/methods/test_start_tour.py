@@ -145,3 +145,11 @@ def test_the_command_takes_a_file_with_several_cycles(tmp_path):
     command = ["solve", points, "-m", "3", "--start-tour", tour, "--time-limit", "0"]
     printed = subprocess.run([sys.executable, "-m", "cyclecover", *command], capture_output=True, text=True, check=True)
     assert str(best.value) in printed.stdout
+
+
+def test_a_report_credits_the_start_and_does_not_call_it_the_tour_that_was_cut():
+    points = cc.generate("euclidean", 20, seed=1)
+    best = cc.solve(points, m=4, method="exact").cycles
+    text = cc.explain(points, m=4, method="tour-split", improve=False, start_tour=best).html
+    assert "owed to the start that was given" in text
+    assert "The tour was given" not in text

@@ -172,7 +172,7 @@ def test_unfinished_column_generation_is_no_relaxation_and_is_not_written(tmp_pa
     ("name", "keywords", "message"),
     [
         ("m.txt", {"model": "subtour"}, "end it in .lp or .mps"),
-        ("m.lp", {"model": "dfj"}, "choose from"),
+        ("m.lp", {"model": "dantzig"}, "choose from"),
         ("m.lp", {"model": "rooted", "k": 2}, "does not apply"),
         ("m.lp", {"model": "cycle-columns", "integer": True}, "no bound"),
         ("absent/m.lp", {"model": "subtour"}, "folder does not exist"),

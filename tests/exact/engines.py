@@ -20,6 +20,9 @@ def solve_with(engine, instance, *, clock=None, node_limit=np.inf, patched=False
     if outcome is None:
         run.incumbent.offer(run.start.patched if patched else None)
         run.search(engine, node_limit)
+        # A search from scratch gives up on costs that are too coarse for it, and a solve then searches again.
+        if node_limit == np.inf and run.leaves_short_path():
+            run.search(engine)
         outcome = run.outcome()
     return conclude(task, outcome, {})
 

@@ -20,7 +20,9 @@ def test_the_ending_chooses_the_format(name, start, tmp_path):
 
 
 def test_every_plot_has_a_name():
-    assert {picture.function for picture in plot._PICTURES.values()} == {n for n in plots.__all__ if "plot_" in n}
+    """A ranking is about no one instance, so the command ``rank`` draws it."""
+    named = {picture.function for picture in plot._PICTURES.values()}
+    assert named | {"plot_ranking"} == {n for n in plots.__all__ if "plot_" in n}
 
 
 @pytest.mark.parametrize(
